@@ -50,9 +50,8 @@ add-to-kernel:
 	@packaging/add-to-kernel '$(KDIR)'
 
 clean:
-	rm -rf out panel_rs_runtime panel_auo_lvds.ko .panel_auo_lvds.* Module.symvers modules.order .Module.symvers.cmd .modules.order.cmd .module-common.o ..module-common.o.cmd
-	find $(DRIVER_DIR) \( -name '*.o' -o -name '*.ko' -o -name '*.mod' -o -name '*.mod.c' -o -name '.*.cmd' -o -name '.*.d' \
-		-o -name modules.order -o -name 'panel_rs_*' \) -delete
+	rm -rf out
+	{ packaging/build-products . 1; packaging/build-products $(DRIVER_DIR); } | xargs -d '\n' rm -rf
 
 # The targets below run on emulated boards; see Documentation/testing.md.
 

@@ -83,8 +83,12 @@ static int regulator_probe(struct platform_device *pdev)
 		.driver_data = faulty_create(dev),
 	};
 
-	return PTR_ERR_OR_ZERO(config.driver_data) ?:
-	       PTR_ERR_OR_ZERO(devm_regulator_register(dev, &rail, &config));
+	if (IS_ERR(config.driver_data))
+		return PTR_ERR(config.driver_data);
+	/* Like a PMIC's rail that the bootloader has left on, unknown to the device tree. */
+	if (of_property_read_bool(dev->of_node, "rig,starts-on"))
+		faulty_switch(config.driver_data, 0, true);
+	return PTR_ERR_OR_ZERO(devm_regulator_register(dev, &rail, &config));
 }
 RIG_DRIVER(regulator);
 

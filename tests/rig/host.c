@@ -7,6 +7,7 @@
  *	call		takes get, put, prepare, enable, disable, unprepare, signal-on or signal-off
  *	connector	probes the panel with a DRM device that lives for one read
  *	fail_nth	which allocation of the panel's next mode query fails; counts down to 0
+ *	followed	what a follower has heard, if the node has "panel": p, e, d and u
  *	allocations	counts the slab allocations made inside the four power calls
  */
 
@@ -152,11 +153,47 @@ static int show_connector(struct seq_file *s, void *unused)
 	return ret;
 }
 
+static char heard[32];
+
+#define HEAR(event, letter)					\
+	static int event(struct drm_panel_follower *follower)	\
+	{							\
+		strlcat(heard, letter, sizeof(heard));		\
+		return 0;					\
+	}
+
+HEAR(prepared, "p")
+HEAR(enabled, "e")
+HEAR(disabling, "d")
+HEAR(unpreparing, "u")
+
+static int follow(struct device *dev)
+{
+	static const struct drm_panel_follower_funcs funcs = {
+		.panel_prepared = prepared,
+		.panel_enabled = enabled,
+		.panel_disabling = disabling,
+		.panel_unpreparing = unpreparing,
+	};
+	static struct drm_panel_follower follower = { .funcs = &funcs };
+
+	return drm_is_panel_follower(dev) ? devm_drm_panel_add_follower(dev, &follower) : 0;
+}
+
+static int show_heard(struct seq_file *s, void *unused)
+{
+	seq_puts(s, heard);
+	return 0;
+}
+
 static int host_probe(struct platform_device *pdev)
 {
 	struct device *dev = &pdev->dev;
 	struct dentry *directory;
+	int ret = follow(dev);
 
+	if (ret)
+		return ret;
 	signal = devm_gpiod_get(dev, "signal", GPIOD_OUT_LOW);
 	if (IS_ERR(signal))
 		return PTR_ERR(signal);
@@ -169,6 +206,7 @@ static int host_probe(struct platform_device *pdev)
 	directory = rig_directory(dev);
 	debugfs_create_file("call", 0200, directory, NULL, &call_fops);
 	debugfs_create_devm_seqfile(dev, "connector", directory, show_connector);
+	debugfs_create_devm_seqfile(dev, "followed", directory, show_heard);
 	debugfs_create_u32("fail_nth", 0600, directory, &fail_nth);
 	debugfs_create_u32("allocations", 0400, directory, &allocations);
 	return 0;

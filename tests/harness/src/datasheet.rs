@@ -132,13 +132,15 @@ pub const UNKNOWN: Limits = Limits {
     rows: STRICTEST,
 };
 
+/// The properties of a `pwm-backlight` that part its PWM from its enable pin.
+pub const BACKLIGHT_GAPS: [(&str, Edge, Edge); 2] = [
+    ("post-pwm-on-delay-ms", PWM_ON, LIGHT),
+    ("pwm-off-delay-ms", DARK, PWM_OFF),
+];
+
 impl Limits {
     /// Returns the properties for the gaps around the enable pin, which only the backlight can make.
     pub fn backlight_delays(&self) -> Vec<(&'static str, i64)> {
-        let gaps = [
-            ("post-pwm-on-delay-ms", PWM_ON, LIGHT),
-            ("pwm-off-delay-ms", DARK, PWM_OFF),
-        ];
         let needed = |(property, from, to)| {
             let row = self
                 .rows
@@ -146,7 +148,7 @@ impl Limits {
                 .find(|row| (row.from, row.to) == (from, to))?;
             (row.min > 0).then_some((property, row.min / MS))
         };
-        gaps.into_iter().filter_map(needed).collect()
+        BACKLIGHT_GAPS.into_iter().filter_map(needed).collect()
     }
 
     /// Returns the least time from one edge to another that the limits on the way add up to.

@@ -4,6 +4,7 @@
 
 use super::tree::Node;
 use crate::{
+    datasheet::BACKLIGHT_GAPS,
     process::Run,
     provision::{checkout, kernel::Kernel},
 };
@@ -12,6 +13,9 @@ use std::{
     fs,
     path::{Path, PathBuf},
 };
+
+/// Stands for a backlight's delay until the model is known.
+pub const UNSETTLED: u32 = u32::MAX;
 
 const COMPILED_OVERLAY: &str = "overlay.dtbo";
 
@@ -162,4 +166,26 @@ pub fn add_inverter(kernel: &Kernel, dtb: &Path) -> Result<()> {
     fdtput.arg(dtb).args(["/pwm", "gpios"]);
     let cells = line.iter().take(2).chain(&[1]).map(u32::to_string);
     fdtput.args(cells).text().map(drop)
+}
+
+/// Gives each delay that the compiled tree leaves unsettled its value in `needed`, or removes it.
+pub fn settle_delays(kernel: &Kernel, dtb: &Path, needed: &[(&str, i64)]) -> Result<()> {
+    let root = Node::read(dtb)?;
+    for (property, ..) in BACKLIGHT_GAPS {
+        if root
+            .at("/backlight")
+            .and_then(|node| node.cell(property, 0))
+            != Some(UNSETTLED)
+        {
+            continue;
+        }
+        let mut fdtput = kernel.tools.command("fdtput");
+        fdtput.arg(dtb).args(["/backlight", property]);
+        match needed.iter().find(|(name, _)| *name == property) {
+            Some((_, ms)) => fdtput.arg(ms.to_string()),
+            None => fdtput.arg("--delete"),
+        }
+        .text()?;
+    }
+    Ok(())
 }

@@ -104,8 +104,7 @@ impl Machine {
             .tempdir_in("/tmp")?;
         let work = directory.path();
 
-        // An overlay can change the model, and the backlight is wired to suit the model.
-        let mut wiring = self.write_device_tree(scenario, &[], work)?;
+        let wiring = self.write_device_tree(scenario, work)?;
         let is_lvds_peer = scenario.driver == Driver::PanelLvds;
         let compatibles = if is_lvds_peer {
             vec![scenario.compatible.clone()]
@@ -113,10 +112,12 @@ impl Machine {
             wiring.compatibles.clone()
         };
         let limits = datasheet::limits_for(&compatibles, scenario.edid());
-        let delays = limits.backlight_delays();
-        if !delays.is_empty() && scenario.board.is_none() {
-            wiring = self.write_device_tree(scenario, &delays, work)?;
-        }
+        // Only now, since an overlay can change the model that the backlight must suit.
+        devicetree::settle_delays(
+            &self.kernel,
+            &work.join(qemu::DTB),
+            &limits.backlight_delays(),
+        )?;
 
         self.write_initramfs(scenario, &wiring, work)?;
         if let Some(Eeprom::Emulated(edid)) = &scenario.eeprom {
@@ -128,28 +129,21 @@ impl Machine {
         let options = qemu::Options {
             kernel_arguments: &scenario.kernel_arguments,
             counted_clock: scenario.counted_clock,
+            traces_code: scenario.traces_code,
             timeout: scenario.timeout,
         };
         let (ending, console) = qemu::run(&self.kernel, work, &options)?;
         Outcome::collect(work, ending, console, scenario, wiring, limits)
     }
 
-    fn write_device_tree(
-        &self,
-        scenario: &Scenario,
-        backlight_delays: &[(&str, i64)],
-        work: &Path,
-    ) -> Result<Wiring> {
+    fn write_device_tree(&self, scenario: &Scenario, work: &Path) -> Result<Wiring> {
         let board = if self.kernel.flavour.arch == Arch::Arm {
             "imx6ul"
         } else {
             "virt"
         };
         let dtb = work.join(qemu::DTB);
-        let source = format!(
-            "#include \"{board}.dts\"\n{}\n",
-            scenario.board_additions(backlight_delays)
-        );
+        let source = format!("#include \"{board}.dts\"\n{}\n", scenario.board_additions());
         devicetree::compile(&self.kernel, &source, work, &dtb)?;
         if let Some(overlay) = &scenario.overlay {
             overlay.apply(&self.kernel, &dtb)?;

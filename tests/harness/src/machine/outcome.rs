@@ -13,12 +13,13 @@ use crate::{
     waveform::{check::Report, draw, recording::Recording, Waveform},
 };
 use anyhow::{Context, Result};
-use std::{fs, path::Path};
+use std::{collections::HashSet, fs, path::Path};
 
 pub struct Outcome {
     pub ending: Ending,
     pub console: String,
     pub screen: Option<Vec<u8>>,
+    pub code_run: HashSet<u64>,
     pub recording: Recording,
     pub waveform: Waveform,
     pub report: Report,
@@ -29,7 +30,7 @@ pub struct Outcome {
 }
 
 /// How the kernel begins a report of its own trouble.
-const WARNINGS: [&str; 9] = [
+const WARNINGS: [&str; 10] = [
     "WARNING:",
     "BUG:",
     "Internal error:",
@@ -37,6 +38,7 @@ const WARNINGS: [&str; 9] = [
     "Kernel panic",
     "INFO: ",
     "kernel BUG",
+    "CFI failure",
     "rust_kernel: panicked",
     "------------[ cut here",
 ];
@@ -74,6 +76,7 @@ impl Outcome {
                 wiring.vled_is_switched,
             ),
             screen: fs::read(work.join(qemu::SCREEN)).ok(),
+            code_run: qemu::code_run(work),
             ending,
             console,
             recording,
@@ -137,7 +140,7 @@ impl Outcome {
     /// Returns what was logged about the panel's device, without the prefix.
     pub fn panel_messages(&self) -> Vec<&str> {
         // A script that runs dmesg repeats lines, time stamp and all.
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         let lines = self.console.lines().filter(|line| seen.insert(*line));
         let prefix = format!(" {}: ", self.wiring.device());
         let messages = lines

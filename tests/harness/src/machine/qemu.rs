@@ -6,6 +6,7 @@ use crate::provision::kernel::{Arch, Kernel};
 use anyhow::{bail, Context, Result};
 use serde_json::{json, Value};
 use std::{
+    collections::HashSet,
     fs::{self, File},
     io::{BufRead, BufReader, Write},
     os::unix::net::UnixStream,
@@ -21,6 +22,7 @@ pub const DTB: &str = "board.dtb";
 pub const INITRAMFS: &str = "initramfs.cpio";
 pub const EEPROM: &str = "eeprom.bin";
 pub const RECORDING: &str = "recording.txt";
+const CODE_LOG: &str = "code.log";
 pub const SCREEN: &str = "screen.png";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,6 +39,7 @@ pub struct Options<'a> {
     pub kernel_arguments: &'a str,
     /// Whether the guest's clock counts instructions. Without, its CPUs truly run in parallel.
     pub counted_clock: bool,
+    pub traces_code: bool,
     pub timeout: Duration,
 }
 
@@ -67,6 +70,10 @@ fn command(kernel: &Kernel, directory: &Path, options: &Options) -> Command {
         // 2 ns an instruction, about an i.MX6UL's pace. Idle time is skipped.
         arguments += " -icount shift=1,sleep=off";
     }
+    if options.traces_code {
+        // Each block is logged when it first runs. This is where arm64 puts modules without KASLR.
+        arguments += &format!(" -d in_asm -dfilter 0xffff800000000000+0x80000000 -D {CODE_LOG}");
+    }
     if directory.join(EEPROM).exists() {
         arguments += &format!(
             " -drive if=none,id=edid,file={EEPROM},format=raw \
@@ -85,6 +92,14 @@ fn command(kernel: &Kernel, directory: &Path, options: &Options) -> Command {
         options.kernel_arguments
     ));
     qemu
+}
+
+/// Returns the addresses in modules that have run, if the boot in `directory` was traced.
+pub fn code_run(directory: &Path) -> HashSet<u64> {
+    let log = fs::read_to_string(directory.join(CODE_LOG)).unwrap_or_default();
+    let address =
+        |line: &str| u64::from_str_radix(line.strip_prefix("0x")?.split(':').next()?, 16).ok();
+    log.lines().filter_map(address).collect()
 }
 
 fn screenshot(kernel: &Kernel, directory: &Path) -> Result<()> {

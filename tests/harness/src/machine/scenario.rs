@@ -2,7 +2,10 @@
 
 //! What one boot is to do.
 
-use super::{devicetree::Overlay, host::Host};
+use super::{
+    devicetree::{Overlay, UNSETTLED},
+    host::Host,
+};
 use crate::{
     boards::lift::Lifted,
     datasheet::{self, Panel},
@@ -62,6 +65,8 @@ pub struct Scenario {
     pub trees: Vec<PathBuf>,
     pub kernel_arguments: String,
     pub counted_clock: bool,
+    /// Whether the emulator notes which of the modules' code runs.
+    pub traces_code: bool,
     pub timeout: Duration,
 }
 
@@ -101,6 +106,7 @@ impl Default for Scenario {
             trees: Vec::new(),
             kernel_arguments: String::new(),
             counted_clock: true,
+            traces_code: false,
             // Far more than any test needs, so that a loaded machine gives the same verdict.
             timeout: Duration::from_secs(3600),
         }
@@ -116,10 +122,10 @@ impl Scenario {
     }
 
     /// Returns the source that fits the emulated board's own suppliers to the panel and the driver.
-    fn own_suppliers(&self, backlight_delays: &[(&str, i64)]) -> String {
+    fn own_suppliers(&self) -> String {
         let mut dts = format!("&panel {{ compatible = \"{}\"; }};\n", self.compatible);
-        for (property, ms) in backlight_delays {
-            dts += &format!("&backlight {{ {property} = <{ms}>; }};\n");
+        for (property, ..) in datasheet::BACKLIGHT_GAPS {
+            dts += &format!("&backlight {{ {property} = <{UNSETTLED}>; }};\n");
         }
         if self.driver != Driver::Ours {
             dts += "&panel { /delete-property/ vled-supply; }; &backlight { power-supply = \
@@ -138,10 +144,10 @@ impl Scenario {
     }
 
     /// Returns what the board's source needs added.
-    pub fn board_additions(&self, backlight_delays: &[(&str, i64)]) -> String {
+    pub fn board_additions(&self) -> String {
         let mut dts = match &self.board {
             Some(board) => board.dts.clone(),
-            None => self.own_suppliers(backlight_delays),
+            None => self.own_suppliers(),
         };
         if let Some(host) = self.host {
             dts += &format!("#include \"hosts/{}.dts\"\n", host.name);

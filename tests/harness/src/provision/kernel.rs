@@ -46,6 +46,8 @@ pub struct Flavour {
     pub gcc: bool,
     /// Without, it is configured and built as on a machine that has no rustc.
     pub rust: bool,
+    /// Configuration files of the kernel's own, which ours go on top of.
+    pub presets: &'static [&'static str],
     /// Files in `tests/kernel` besides the common one and the architecture's.
     pub fragments: &'static [&'static str],
 }
@@ -55,12 +57,29 @@ impl Flavour {
         arch: Arch::Arm,
         gcc: false,
         rust: true,
+        presets: &[],
         fragments: &[],
     };
     pub const CHECKERS: Self = Self {
         arch: Arch::Arm64,
         fragments: &["checkers"],
         ..Self::DEMO
+    };
+    pub const CFI: Self = Self {
+        presets: &[
+            "kernel/configs/hardening.config",
+            "arch/arm64/configs/hardening.config",
+        ],
+        fragments: &["cfi"],
+        ..Self::CHECKERS
+    };
+    pub const REAL_TIME: Self = Self {
+        fragments: &["rt"],
+        ..Self::CHECKERS
+    };
+    pub const LEAN: Self = Self {
+        fragments: &["lean"],
+        ..Self::CHECKERS
     };
     pub const GCC_HZ100: Self = Self {
         gcc: true,
@@ -70,8 +89,8 @@ impl Flavour {
     pub const VENDOR: Self = Self {
         arch: Arch::Arm64,
         gcc: true,
-        rust: true,
         fragments: &["udev", "vendor"],
+        ..Self::DEMO
     };
     pub const PI: Self = Self {
         rust: false,
@@ -168,6 +187,9 @@ impl Kernel {
     fn build(&self, extra_config: &str) -> Result<()> {
         let (Flavour { arch, .. }, cache) = (self.flavour, &self.tools.cache);
         let mut config = String::new();
+        for preset in self.flavour.presets {
+            config += &fs::read_to_string(self.source.tree.join(preset))?;
+        }
         for fragment in [&["common", arch.name()], self.flavour.fragments].concat() {
             config +=
                 &fs::read_to_string(checkout().join(format!("tests/kernel/{fragment}.config")))?;

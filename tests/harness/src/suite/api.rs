@@ -42,6 +42,14 @@ fn example_builds(context: &Context) -> Result<()> {
     .map(drop)
 }
 
+fn drm_stands_alone(context: &Context) -> Result<()> {
+    let directory = checkout().join("tests/compile-fail");
+    let kernel = &context.machine()?.kernel;
+    kernel
+        .module(&directory, "snippet", &["ROOT=without_guards"])
+        .map(drop)
+}
+
 fn misuse_fails(context: &Context, file: &Path) -> Result<()> {
     let source = fs::read_to_string(file)?;
     let wanted = source
@@ -74,6 +82,9 @@ pub fn tests() -> Vec<Test> {
         })
     });
     misuses
-        .chain([Test::new("api/example-builds", example_builds)])
+        .chain([
+            Test::new("api/example-builds", example_builds),
+            Test::new("api/drm-stands-alone", drm_stands_alone),
+        ])
         .collect()
 }

@@ -107,6 +107,10 @@ fn bad_variables(context: &Context) -> Result<()> {
     let cache = clone.scratch("cache")?;
     for (variable, wanted) in [
         ("HOST=hdmi", "use one of lvds-codec fsl-ldb imx-ldb"),
+        (
+            "DRIVER=edp",
+            "use one of panel-auo-lvds panel-simple panel-lvds",
+        ),
         ("PANEL=auo,b999", "unknown PANEL \"auo,b999\""),
         (
             "OVERLAY=a $(b) `c`;.dtso",
@@ -134,6 +138,26 @@ fn bad_variables(context: &Context) -> Result<()> {
         0,
         "the number of things built",
     )
+}
+
+/// What `make clean` removes is what git ignores, and what stays out of a kernel's tree.
+fn cleaning(context: &Context) -> Result<()> {
+    let (kernel, clone) = (&context.machine()?.kernel, Clone::new()?);
+    clone.build(kernel)?;
+    let status = || {
+        let mut git = std::process::Command::new("git");
+        git.current_dir(&clone.path)
+            .args(["status", "--porcelain", "--ignored"])
+            .text()
+    };
+    says(&status()?, "!! panel_auo_lvds.ko")?;
+    let tree = kernel.source_with_driver("cleaning", &clone.path)?.tree;
+    clone.make(kernel, &kernel.build).arg("clean").text()?;
+    same(status()?.trim(), "", "what is left")?;
+    let mut diff = std::process::Command::new("diff");
+    diff.args(["-r", "-x", "runtime"])
+        .args([&clone.path, &tree].map(|root| root.join(DRIVER_DIR)));
+    diff.text().map(drop)
 }
 
 fn unknown_label(context: &Context) -> Result<()> {
@@ -169,6 +193,7 @@ pub fn tests() -> Vec<Test> {
         Test::new("build/adding-a-panel", adding_a_panel),
         Test::new("build/autoload", autoload),
         Test::new("build/bad-variables", bad_variables),
+        Test::new("build/cleaning", cleaning),
         Test::new("build/unknown-overlay-label", unknown_label),
         peer_first
             .logs(&held)

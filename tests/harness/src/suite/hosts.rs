@@ -29,7 +29,15 @@ fn behind(host: &str, name: &str) -> Case {
 
 /// Returns whether this kernel's driver never calls the panel, which Linux 6.18's still does.
 fn is_dead(host: &Host, release: &str) -> bool {
-    host.name == "rockchip-lvds" && !release.starts_with("6.18.")
+    host.name == "rockchip-lvds" && !is_lts(release)
+}
+
+fn is_lts(release: &str) -> bool {
+    release.starts_with("6.18.")
+}
+
+fn sends(case: Case, format: &'static str) -> Case {
+    case.check(move |outcome| same(outcome.programmed_format(), Some(format), "the format"))
 }
 
 /// Adds what is to be expected behind the case's host.
@@ -52,9 +60,8 @@ pub fn as_expected(case: Case, release: &str) -> Case {
         _ => "jeida-18",
     };
     let lights = if is_dead(host, release) { 0 } else { 2 };
-    let case = case
+    let case = sends(case, format)
         .state("host", host.name.replace("vc4-dpi", ENCODER).as_str())
-        .check(move |outcome| same(outcome.programmed_format(), Some(format), "the format"))
         .check(move |outcome| same(outcome.waveform.times(LIGHT).len(), lights, "the times lit"));
     match host.name {
         "tc358775" => case
@@ -115,9 +122,6 @@ fn held_vdd(host: &'static str) -> [Case; 2] {
 
 fn particulars() -> Vec<Case> {
     let full_hd = Timing::new(138_500, [1920, 48, 32, 80], [1080, 3, 5, 23]);
-    let sends = |case: Case, format: &'static str| {
-        case.check(move |outcome| same(outcome.programmed_format(), Some(format), "the format"))
-    };
     let mut cases = vec![
         behind("imx-ldb", "dual-channel")
             .generic()
@@ -155,7 +159,7 @@ fn particulars() -> Vec<Case> {
             .dts("&encoder { /delete-property/ powerdown-gpios; };")
             .script("unblank; expect_pins 1011; blank; expect_off")
             .excuses(&["lvds+ to bl_en+"]),
-        behind("sun4i", "no-mode").generic().tolerates(&["keeping VDD on", "backlight:"]).without_modes(),
+        behind("sun4i", "no-mode").generic().tolerates(&["backlight:"]).without_modes(),
         behind("sun4i", "refusal-comes-and-goes")
             .generic()
             .node(&format!(r#"data-mapping = "jeida-18"; {}"#, PANELS[0].timing.as_node()))
@@ -203,7 +207,7 @@ fn stm_held_vdd() -> [Test; 2] {
     held_vdd("stm-lvds").map(|case| {
         let name = format!("hosts/{}", case.name);
         Test::new(name.clone(), move |context| {
-            if context.machine()?.kernel.release()?.starts_with("6.18.") {
+            if is_lts(&context.machine()?.kernel.release()?) {
                 println!("{name} is skipped: this kernel's stm-lvds cannot be shut down");
                 return Ok(());
             }

@@ -4,7 +4,9 @@
 
 use super::{
     case::{case, group, same, Case},
+    guards,
     panels::every_limit_was_seen,
+    supplies::UNREADABLE_ENABLE_PIN,
     Test,
 };
 use crate::{
@@ -20,6 +22,9 @@ pub const SKIPPED: &str = "Skipping";
 /// Defines a function that suspends the devices and resumes them.
 pub const SUSPEND: &str = "suspend() { echo devices >/sys/power/pm_test
     echo freeze >/sys/power/state || fail suspend; }";
+/// Waits for the regulator core to switch VDD off, 30 s after boot.
+const UNTIL_CUT: &str = "sleep 20; expect 1 $(line 0) vdd
+    while [ $(line 0) = 1 ]; do usleep 20000; done";
 const IN_USE: &str = "in use; unbind the display driver first";
 
 fn removal() -> Vec<Case> {
@@ -101,8 +106,6 @@ fn firmware() -> Vec<Case> {
                 Ok(())
             })
     };
-    // A released open-drain pad reads 0 in QEMU, which for an active-low line means active.
-    let unreadable = "enable-gpios = <&gpio1 10 (GPIO_ACTIVE_LOW | GPIO_OPEN_DRAIN)>;";
     vec![
         left_lit("left-lit-by-the-bootloader"),
         left_lit("left-lit-with-the-eeprom-on-vdd")
@@ -118,7 +121,7 @@ fn firmware() -> Vec<Case> {
             .unloaded()
             .dts(boot_on)
             .dts("&reg_vled { regulator-boot-on; };")
-            .node(unreadable)
+            .node(UNREADABLE_ENABLE_PIN)
             .script(
                 "echo 0 >$BACKLIGHT/bl_power; load /panel_auo_lvds.ko; mark start
                 expect off $(state power) state; expect 0 $(line 4) bl_en",
@@ -141,7 +144,18 @@ fn firmware() -> Vec<Case> {
             .dts("&reg_vdd { regulator-always-on; };")
             .script("for _ in 1 2; do unblank; expect_lit; blank; expect_pins 1000; done")
             .state("last_vdd_off_to_on_us", "none"),
-case("vdd-shared").dts(other_device).script(shared),
+        case("vdd-shared").dts(other_device).script(shared),
+        case("cut-as-unused-while-bound")
+            .manual_host()
+            .dts("#include \"faulty.dtsi\"\n&reg_vdd { rig,starts-on; };")
+            .script(&format!("host get; {UNTIL_CUT}; host_cycle"))
+            .takes("vdd- to vdd+", 510.0, 600.0),
+        case("cut-as-unused-before-the-probe")
+            .manual_host()
+            .unloaded()
+            .dts(boot_on)
+            .script(&format!("{UNTIL_CUT}; insmod /panel_auo_lvds.ko; host get; host_cycle"))
+            .takes("vdd- to vdd+", 510.0, 800.0),
     ]
 }
 
@@ -164,6 +178,13 @@ fn hosts() -> Vec<Case> {
             "unprepare-without-disable",
             "host get; host_on; host signal-off unprepare; expect_off; host_cycle",
         )
+        .excuses(&["bl_en- to lvds-"]),
+        by_hand(
+            "follower-hears-of-a-missed-disable",
+            "host get; host_on; host signal-off unprepare; host_cycle
+            expect peudpedu $(cat $RIG/host/followed) 'what the follower heard'",
+        )
+        .dts("&host { panel = <&panel>; };")
         .excuses(&["bl_en- to lvds-"]),
         by_hand(
             "signal-before-prepare",
@@ -243,17 +264,13 @@ fn system_states() -> Vec<Case> {
 }
 
 pub fn tests(arch: Arch) -> Vec<Test> {
-    let system_states = if arch == Arch::Arm {
-        system_states()
-    } else {
-        Vec::new()
-    };
-    group(
-        "lifecycle",
-        [removal(), firmware(), hosts(), system_states]
-            .into_iter()
-            .flatten(),
-    )
+    let cases = [removal(), guards::cases(), firmware(), hosts()];
+    let mut tests = group("lifecycle", cases.into_iter().flatten());
+    match arch {
+        Arch::Arm => tests.extend(group("lifecycle", system_states())),
+        Arch::Arm64 => tests.push(guards::overlay_removal()),
+    }
+    tests
 }
 
 /// These run on two real threads, so the guest's clock is the host's and proves no upper limit.

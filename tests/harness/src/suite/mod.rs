@@ -7,6 +7,7 @@ mod build;
 mod case;
 mod checker;
 pub mod clone;
+mod configurations;
 mod demo;
 mod device_tree;
 mod distributions;
@@ -14,6 +15,7 @@ mod edid;
 mod edid_files;
 mod faults;
 mod fuzz;
+mod guards;
 mod hosts;
 mod install;
 mod kunit;
@@ -125,7 +127,44 @@ fn everyday_tests() -> Vec<Test> {
         runtime::tests,
         samples::tests,
     ];
+    joined(&groups)
+}
+
+fn joined(groups: &[fn() -> Vec<Test>]) -> Vec<Test> {
     groups.iter().flat_map(|group| group()).collect()
+}
+
+/// Returns what `make test-all` adds: each group's prefix, its kernel and its tests.
+fn further_groups(setup: &Setup) -> [(&'static str, Setup, Flavour, Vec<Test>); 7] {
+    let lifecycle = || lifecycle::tests(Arch::Arm64);
+    let checkers = joined(&[kunit::tests, lifecycle, faults::tests, lifecycle::races]);
+    let cfi = joined(&[
+        kunit::tests,
+        configurations::under_cfi,
+        lifecycle,
+        faults::tests,
+    ]);
+    let rt = joined(&[kunit::tests, lifecycle, lifecycle::races]);
+    let builds = joined(&[configurations::tests, install::tests, distributions::tests]);
+    [
+        ("checkers/", setup.clone(), Flavour::CHECKERS, checkers),
+        ("cfi/", setup.clone(), Flavour::CFI, cfi),
+        ("rt/", setup.clone(), Flavour::REAL_TIME, rt),
+        ("hz100/", setup.clone(), Flavour::GCC_HZ100, panels::tests()),
+        (
+            "lts/",
+            setup.with_kernel(LTS_SERIES),
+            Flavour::DEMO,
+            everyday_tests(),
+        ),
+        (
+            "no-rust/",
+            setup.with_rust(false),
+            Flavour::DEMO,
+            everyday_tests(),
+        ),
+        ("", setup.clone(), Flavour::DEMO, builds),
+    ]
 }
 
 fn trials(
@@ -159,50 +198,9 @@ pub fn run(setup: &Setup, arguments: &Arguments, everything: bool) -> Result<boo
     setup.machine()?;
     let mut all = trials("", setup, Flavour::DEMO, everyday_tests(), arguments);
     if everything {
-        let groups = [
-            kunit::tests,
-            || lifecycle::tests(Arch::Arm64),
-            faults::tests,
-            lifecycle::races,
-        ];
-        all.extend(trials(
-            "checkers/",
-            setup,
-            Flavour::CHECKERS,
-            groups.iter().flat_map(|group| group()).collect(),
-            arguments,
-        ));
-        all.extend(trials(
-            "hz100/",
-            setup,
-            Flavour::GCC_HZ100,
-            panels::tests(),
-            arguments,
-        ));
-        all.extend(trials(
-            "lts/",
-            &setup.with_kernel(LTS_SERIES),
-            Flavour::DEMO,
-            everyday_tests(),
-            arguments,
-        ));
-        all.extend(trials(
-            "no-rust/",
-            &setup.with_rust(false),
-            Flavour::DEMO,
-            everyday_tests(),
-            arguments,
-        ));
-        all.extend(trials(
-            "",
-            setup,
-            Flavour::DEMO,
-            install::tests()
-                .into_iter()
-                .chain(distributions::tests())
-                .collect(),
-            arguments,
-        ));
+        for (prefix, setup, flavour, tests) in further_groups(setup) {
+            all.extend(trials(prefix, &setup, flavour, tests, arguments));
+        }
     }
     let options = libtest_mimic::Arguments {
         filter: arguments.only.clone(),

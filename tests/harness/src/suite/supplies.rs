@@ -14,6 +14,10 @@ use crate::{
 };
 use anyhow::Result;
 
+/// A released open-drain pad reads 0 in QEMU, which for an active-low line means active.
+pub const UNREADABLE_ENABLE_PIN: &str =
+    "enable-gpios = <&gpio1 10 (GPIO_ACTIVE_LOW | GPIO_OPEN_DRAIN)>;";
+
 const B101EVN: &str = "auo,b101evn02";
 
 /// Sets a regulator's voltage.
@@ -212,8 +216,6 @@ fn gpios() -> Vec<Case> {
             .node("/delete-property/ power-supply; enable-gpios = <&gpio1 0 0>;")
             .dts("/delete-node/ &reg_vdd;")
     };
-    // A released open-drain pad reads 0 in QEMU, which for an active-low line means active.
-    let unreadable = "enable-gpios = <&gpio1 10 (GPIO_ACTIVE_LOW | GPIO_OPEN_DRAIN)>;";
     let is_driven = "mkdir /tmp/t; mount -t tracefs t /tmp/t; echo 1 >/tmp/t/events/gpio/enable
         driven() { grep -cE 'gpio_direction: [0-9]+ out' /tmp/t/trace; }
         insmod /panel_auo_lvds.ko; host get; before=$(driven); host prepare
@@ -232,12 +234,12 @@ fn gpios() -> Vec<Case> {
         case("unreadable-gpio")
             .manual_host()
             .unloaded()
-            .node(unreadable)
+            .node(UNREADABLE_ENABLE_PIN)
             .script(is_driven),
         case("unreadable-gpio-on-a-live-rail")
             .manual_host()
             .unloaded()
-            .node(unreadable)
+            .node(UNREADABLE_ENABLE_PIN)
             .dts("&reg_vdd { regulator-always-on; regulator-boot-on; };")
             .script(is_driven),
         // It may be closed already, and opening it would start an off time.

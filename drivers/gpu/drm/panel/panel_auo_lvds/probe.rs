@@ -8,7 +8,7 @@ use crate::{
         driver::{probe_error, Driver},
         of::Node,
     },
-    config::Config,
+    config::{self, Config},
     firmware,
     panel::LvdsPanel,
     power::unidentified::Unidentified,
@@ -31,9 +31,10 @@ impl Driver for LvdsPanel {
         let voltages = panel.voltages();
 
         // Reading the EDID can take power, so the rails must pass without it first.
-        let eeprom = Config::decide(&firmware, &voltages, &None, &mut Warnings::default())
-            .ok()
-            .and_then(|_| panel.examine());
+        let eeprom = match config::are_safe(&firmware, &voltages) {
+            true => panel.examine(),
+            false => None,
+        };
         let decided = Config::decide(&firmware, &voltages, &eeprom, &mut warnings)
             .map_err(|refusal| {
                 // A property that was set aside may be what led to it.

@@ -25,10 +25,12 @@ type Cell = (&'static str, String);
 /// Returns the median time from a mark called `name` to VDD. A mark can find the panel lit already,
 /// by fbdev, and then the next rise of VDD has nothing to do with it.
 fn latency(outcome: &Outcome, name: &str) -> String {
-    let mut times: Vec<i64> = after_marks(outcome, name, VDD_ON)
-        .into_iter()
-        .map(|(mark, on)| on - mark)
-        .collect();
+    let pairs = after_marks(outcome, name, VDD_ON);
+    median_ms(pairs.into_iter().map(|(mark, on)| on - mark))
+}
+
+fn median_ms(times: impl Iterator<Item = i64>) -> String {
+    let mut times: Vec<i64> = times.collect();
     times.sort_unstable();
     times
         .get(times.len() / 2)
@@ -65,21 +67,16 @@ fn probe(machine: &Machine, driver: Driver) -> Result<[Cell; 4]> {
         },
     )?;
     let marks = &outcome.recording.marks;
-    let mut times: Vec<i64> = marks
+    let times = marks
         .windows(2)
         .filter(|pair| pair[0].1 == "bind")
-        .map(|pair| pair[1].0 - pair[0].0)
-        .collect();
-    times.sort_unstable();
+        .map(|pair| pair[1].0 - pair[0].0);
     Ok([
         (
             "first `prepare`, a second after boot, to VDD on, ms",
             latency(&outcome, "first"),
         ),
-        (
-            "probe without an EDID, ms",
-            format!("{:.2}", in_ms(times[times.len() / 2])),
-        ),
+        ("probe without an EDID, ms", median_ms(times)),
         (
             "sleeps in that probe",
             outcome

@@ -7,9 +7,11 @@ panel-rs-target-arm := arm-linux-gnueabi
 panel-rs-target-arm64 := aarch64-linux-gnu
 panel-rs-target-riscv := riscv64-linux-gnu
 panel-rs-target-x86 := x86_64-linux-gnu
+panel-rs-target = $(or $(panel-rs-target-$(SRCARCH)), \
+	$(error The panel API knows no target for $(SRCARCH). Build for arm, arm64, riscv or x86))
 panel-rs-cflags = -Wp,-MMD,$(depfile) $(NOSTDINC_FLAGS) $(LINUXINCLUDE) \
 	-include $(srctree)/include/linux/compiler_types.h \
 	$(filter -D% -U% -I% -O% -std=% -fms-% -fshort-wchar -funsigned-char -m%-endian, \
 		$(KBUILD_CPPFLAGS) $(KBUILD_CFLAGS)) \
-	--target=$(panel-rs-target-$(SRCARCH)) -w -fno-builtin -D__BINDGEN__ -DMODULE \
+	--target=$(panel-rs-target) -w -fno-builtin -D__BINDGEN__ -DMODULE \
 	-DKBUILD_MODNAME='"bindings"' -D__KBUILD_MODNAME=bindings

@@ -14,6 +14,7 @@
 #include <linux/regulator/consumer.h>
 #include <linux/timekeeping.h>
 #include <linux/version.h>
+#include <linux/workqueue.h>
 
 #include <drm/drm_bridge.h>
 #include <drm/drm_connector.h>
@@ -30,6 +31,14 @@ enum {
 };
 
 enum {
+	PANEL_RS_ORIENTATION_UNKNOWN = DRM_MODE_PANEL_ORIENTATION_UNKNOWN,
+	PANEL_RS_ORIENTATION_NORMAL = DRM_MODE_PANEL_ORIENTATION_NORMAL,
+	PANEL_RS_ORIENTATION_BOTTOM_UP = DRM_MODE_PANEL_ORIENTATION_BOTTOM_UP,
+	PANEL_RS_ORIENTATION_LEFT_UP = DRM_MODE_PANEL_ORIENTATION_LEFT_UP,
+	PANEL_RS_ORIENTATION_RIGHT_UP = DRM_MODE_PANEL_ORIENTATION_RIGHT_UP,
+};
+
+enum {
 	PANEL_RS_LINUX_MAJOR = LINUX_VERSION_MAJOR,
 	PANEL_RS_LINUX_MINOR = LINUX_VERSION_PATCHLEVEL,
 };
@@ -38,14 +47,20 @@ int panel_rs_backlight_disable(struct backlight_device *bd);
 int panel_rs_backlight_enable(struct backlight_device *bd);
 int panel_rs_backlight_get_brightness(const struct backlight_device *bd);
 s64 panel_rs_boottime_us(void);
-void panel_rs_device_lock(struct device *dev);
-void panel_rs_device_unlock(struct device *dev);
 const char *panel_rs_dev_name(const struct device *dev);
 void panel_rs_list_del(struct list_head *entry);
 void panel_rs_module_put(void);
 struct device_node *panel_rs_of_node_get(struct device_node *np);
 void panel_rs_of_node_put(struct device_node *np);
 struct device_node *panel_rs_of_parse_phandle(const struct device_node *np, const char *name);
-void panel_rs_synchronize_rcu_tasks(void);
 bool panel_rs_try_module_get(void);
 void panel_rs_usleep_range(unsigned long min, unsigned long max);
+
+/* guards/helpers.c */
+struct workqueue_struct *panel_rs_alloc_freezable_workqueue(const char *name);
+bool panel_rs_device_may_autoprobe(const struct device *dev);
+void panel_rs_device_lock(struct device *dev);
+bool panel_rs_device_trylock(struct device *dev);
+void panel_rs_device_unlock(struct device *dev);
+void panel_rs_wait_for_preempted_tasks(void);
+void panel_rs_wait_for_runnable_tasks(void);

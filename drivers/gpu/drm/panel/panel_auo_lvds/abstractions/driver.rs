@@ -3,12 +3,18 @@
 //! Declaring a panel driver for the platform bus.
 
 use super::{
-    bindings, compat,
-    connector::ConnectorType,
-    consumers, device,
-    panel::{Operations, Registration},
-    rivals::RivalWatch,
-    unbind::GuardedUnbind,
+    base::{bindings, compat, device},
+    drm::{
+        connector::ConnectorType,
+        panel::{Operations, Registration},
+    },
+    guards::{
+        errands::Errands,
+        exit::{ExitBarrier, GuardedKeeper},
+        links,
+        rivals::{Claimant, RivalWatch},
+        unbind::{GuardedUnbind, InUse},
+    },
 };
 use kernel::{
     device::{Bound, Device},
@@ -53,27 +59,28 @@ pub trait Matches {
     const TABLE: of::IdTable<()>;
 }
 
-/// What the platform bus knows as both the driver and its data for one device.
-pub(super) struct Binding<T: Driver>(pub(super) Registration<T>);
+/// One device's panel, under the guards.
+struct Binding<T: Driver>(Registration<T, GuardedKeeper>);
 
-impl<T: Driver> Binding<T> {
-    pub(super) fn new(dev: &Device<Bound>) -> Result<Self> {
-        Registration::new(dev, T::CONNECTOR_TYPE, || T::probe(dev)).map(Self)
+impl<T: Driver + Matches> compat::Probe for Binding<T> {
+    const TABLE: of::IdTable<()> = T::TABLE;
+
+    fn probe(dev: &Device<Bound>) -> Result<Self> {
+        let registration = Registration::new(dev, T::CONNECTOR_TYPE, || T::probe(dev))?;
+        links::announce(dev);
+        Ok(Self(registration))
     }
 }
 
-/// Waits, when dropped, for the tasks that may be in this module without a reference on it.
-struct ExitBarrier;
+impl<T: Driver + Matches> Claimant for Binding<T> {
+    fn report_rival(dev: &Device, rival: &BStr) {
+        T::report_rival(dev, rival);
+    }
+}
 
-impl Drop for ExitBarrier {
-    fn drop(&mut self) {
-        consumers::wait_for_announcements();
-        // A display driver first calls a panel from its probe.
-        // SAFETY: No requirements.
-        unsafe { bindings::wait_for_device_probe() };
-        // A task can be preempted on its way out, after it has let go.
-        // SAFETY: No requirements.
-        unsafe { bindings::panel_rs_synchronize_rcu_tasks() };
+impl<T: Driver> InUse for Binding<T> {
+    fn is_in_use(&self) -> bool {
+        self.0.is_in_use()
     }
 }
 
@@ -83,11 +90,12 @@ impl Drop for ExitBarrier {
 pub struct Module<T: Driver + Matches> {
     // Dropped in this order.
     #[pin]
-    _rivals: RivalWatch<T>,
+    _rivals: RivalWatch<Binding<T>>,
     #[pin]
-    _unbind: GuardedUnbind<T>,
+    _unbind: GuardedUnbind<Binding<T>>,
     #[pin]
-    _driver: driver::Registration<platform::Adapter<Binding<T>>>,
+    _driver: driver::Registration<platform::Adapter<compat::Platform<Binding<T>>>>,
+    _errands: Errands,
     _barrier: ExitBarrier,
 }
 
@@ -95,6 +103,8 @@ impl<T: Driver + Matches> Module<T> {
     pub fn new(name: &'static CStr, module: &'static ThisModule) -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
             _barrier: ExitBarrier,
+            // SAFETY: Only a bound panel runs errands, and the driver is dropped before this field.
+            _errands: unsafe { Errands::new(name) }?,
             _driver <- driver::Registration::new(name, module),
             // SAFETY: The driver is registered under `name`, and is dropped after this field.
             _unbind <- unsafe { GuardedUnbind::new(name) },

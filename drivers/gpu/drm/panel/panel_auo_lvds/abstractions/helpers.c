@@ -3,6 +3,7 @@
 /* Symbols for functions that are inline in some or all configurations. */
 
 #include "bindings.h"
+#include "guards/helpers.c"
 
 int panel_rs_backlight_disable(struct backlight_device *bd)
 {
@@ -22,16 +23,6 @@ int panel_rs_backlight_get_brightness(const struct backlight_device *bd)
 s64 panel_rs_boottime_us(void)
 {
 	return ktime_to_us(ktime_get_boottime());
-}
-
-void panel_rs_device_lock(struct device *dev)
-{
-	device_lock(dev);
-}
-
-void panel_rs_device_unlock(struct device *dev)
-{
-	device_unlock(dev);
 }
 
 const char *panel_rs_dev_name(const struct device *dev)
@@ -62,11 +53,6 @@ void panel_rs_of_node_put(struct device_node *np)
 struct device_node *panel_rs_of_parse_phandle(const struct device_node *np, const char *name)
 {
 	return of_parse_phandle(np, name, 0);
-}
-
-void panel_rs_synchronize_rcu_tasks(void)
-{
-	synchronize_rcu_tasks();
 }
 
 bool panel_rs_try_module_get(void)

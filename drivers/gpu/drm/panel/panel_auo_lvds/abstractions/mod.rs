@@ -48,33 +48,28 @@
 //! }
 //! ```
 
-pub mod backlight;
-pub mod clock;
-pub mod connector;
-pub mod ddc;
+// Each of these imports only from those above it.
+mod base;
+
+mod resources;
+
+mod drm;
+
+mod guards;
+
 pub mod driver;
-pub mod gpio;
-pub mod mode;
-pub mod of;
-pub mod panel;
-pub mod supply;
+
+pub use drm::{connector, ddc, mode, panel};
+pub use resources::{backlight, clock, gpio, of, supply};
 
 #[doc(hidden)]
-pub mod compat;
-
-mod bindings;
-mod consumers;
-#[cfg(CONFIG_DEBUG_FS)]
-mod debugfs;
-mod device;
-mod rivals;
-mod unbind;
+pub use base::compat;
 
 #[cfg(with_kunit_tests)]
 mod tests;
 
 /// The series of the kernel that the module is built for, such as `(6, 18)`.
 pub const LINUX_SERIES: (u32, u32) = (
-    bindings::PANEL_RS_LINUX_MAJOR,
-    bindings::PANEL_RS_LINUX_MINOR,
+    base::bindings::PANEL_RS_LINUX_MAJOR,
+    base::bindings::PANEL_RS_LINUX_MINOR,
 );

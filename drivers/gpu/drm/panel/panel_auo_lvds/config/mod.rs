@@ -12,7 +12,7 @@ mod mode;
 mod supplies;
 
 pub(crate) use mode::Preferred;
-pub(crate) use supplies::{lags, Refusal, Voltages};
+pub(crate) use supplies::{are_safe, lags, Refusal, Voltages};
 
 use crate::{
     abstractions::{
@@ -80,7 +80,9 @@ impl Config {
         let preferred = mode::prefer(firmware, model, timing, edid.zip(edid_mode), warnings);
         let has_mode = preferred.is_some();
         let info = format::display_info(firmware, model, edid, timing, has_mode, warnings);
-        host::check(firmware, &electrical.sequence, warnings);
+        if has_mode {
+            host::check(firmware, &electrical.sequence, warnings);
+        }
         Ok(Self {
             model,
             edid: edid.copied(),

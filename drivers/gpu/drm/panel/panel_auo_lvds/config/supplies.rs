@@ -117,6 +117,11 @@ pub(super) fn check(
     Ok(())
 }
 
+/// Returns whether the rails may be switched on before an EDID has been read.
+pub(crate) fn are_safe(firmware: &Firmware, voltages: &Voltages) -> bool {
+    check(firmware, voltages, firmware.named, &mut Warnings::default()).is_ok()
+}
+
 fn startup(rail: Option<Rail>) -> u32 {
     rail.map_or(0, |rail| rail.startup)
 }

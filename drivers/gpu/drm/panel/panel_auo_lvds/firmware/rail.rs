@@ -79,7 +79,7 @@ impl Chain {
         (least == number_or_zero(regulator, c"regulator-max-microvolt")).then_some(least)
     }
 
-    pub(super) fn rail(&self) -> Rail {
+    pub(crate) fn rail(&self) -> Rail {
         let startup = |switch| match number_or_zero(switch, c"regulator-enable-ramp-delay") {
             0 => number_or_zero(switch, c"startup-delay-us"),
             delay => delay,

@@ -3,7 +3,10 @@
 //! A supply, seen through the whole chain of regulators that leads to it.
 
 use crate::{
-    abstractions::{clock::Micros, supply::Supply},
+    abstractions::{
+        clock::{self, Micros},
+        supply::Supply,
+    },
     firmware::rail::Chain,
 };
 use core::ffi::CStr;
@@ -16,6 +19,8 @@ pub(super) struct Rail {
     supply: Supply,
     /// Only watched: the regulator core switches them along with `supply`.
     inputs: KVec<Supply>,
+    /// When it was found off although it was on at boot, or 0.
+    found_cut_at: Micros,
 }
 
 impl Rail {
@@ -34,7 +39,16 @@ impl Rail {
                 Err(_) => break,
             }
         }
-        Ok(Self { supply, inputs })
+        let mut rail = Self {
+            supply,
+            inputs,
+            found_cut_at: 0,
+        };
+        // The core cuts unused rails half a minute after boot, which may have been just now.
+        if chain.rail().is_boot_on && !rail.is_on() {
+            rail.found_cut_at = clock::now();
+        }
+        Ok(rail)
     }
 
     fn regulators(&self) -> impl Iterator<Item = &Supply> {
@@ -51,7 +65,8 @@ impl Rail {
 
     /// Returns the latest moment at which the rail can have fallen, or 0 if none was seen.
     pub(super) fn fell_at(&self) -> Micros {
-        self.regulators().map(Supply::fell_at).max().unwrap_or(0)
+        let seen = self.regulators().map(Supply::fell_at);
+        seen.fold(self.found_cut_at, Micros::max)
     }
 
     pub(super) fn microvolts(&self) -> Option<u32> {

@@ -308,6 +308,16 @@ impl<B: Board> Sequencer<B> {
     }
 
     pub(crate) fn unprepare(&mut self) {
+        self.power_down(self.lags.holds_vdd);
+    }
+
+    /// Switches everything off, even a VDD that is held for the host's sake.
+    pub(crate) fn shut_down(&mut self) {
+        self.disable();
+        self.power_down(false);
+    }
+
+    fn power_down(&mut self, keeps_vdd: bool) {
         let signal_off = self.board.now();
         // The signal has stopped already, so the waits that protect it would only make VDD late.
         if self.state == State::Lit {
@@ -316,7 +326,7 @@ impl<B: Board> Sequencer<B> {
         // Also when off: this is the next chance for a rail that would not switch last time.
         self.board.lower(Line::Vled);
         if self.state != State::Off {
-            if self.lags.holds_vdd {
+            if keeps_vdd {
                 return;
             }
             self.wait(
@@ -327,14 +337,6 @@ impl<B: Board> Sequencer<B> {
         }
         self.board.lower(Line::Vdd);
         self.state = State::Off;
-    }
-
-    /// Switches everything off, even a VDD that is held for the host's sake.
-    pub(crate) fn shut_down(&mut self) {
-        let holds_vdd = core::mem::take(&mut self.lags.holds_vdd);
-        self.disable();
-        self.unprepare();
-        self.lags.holds_vdd = holds_vdd;
     }
 }
 

@@ -2,8 +2,8 @@
 
 //! Making a panel known to the DRM core, and withdrawing it.
 
-use super::{object::PanelRef, Operations};
-use crate::abstractions::{bindings, connector::ConnectorType, consumers};
+use super::{object::PanelRef, Keeper, Operations};
+use crate::abstractions::drm::connector::ConnectorType;
 use kernel::{
     device::{Bound, Device},
     prelude::*,
@@ -16,16 +16,16 @@ use kernel::{
 ///
 /// # Invariants
 ///
-/// The panel is on the DRM core's list and has data, and `_dev` is its device.
-pub(in crate::abstractions) struct Registration<T: Operations> {
+/// The panel is published, and `_dev` is its device.
+pub(in crate::abstractions) struct Registration<T: Operations, K: Keeper> {
     // Dropped before `panel`.
     #[cfg(CONFIG_DEBUG_FS)]
-    _debugfs: crate::abstractions::debugfs::File<super::object::Panel<T>>,
-    pub(super) panel: PanelRef<T>,
+    _debugfs: crate::abstractions::resources::debugfs::File<super::object::Panel<T, K>>,
+    pub(super) panel: PanelRef<T, K>,
     _dev: ARef<Device>,
 }
 
-impl<T: Operations> Registration<T> {
+impl<T: Operations, K: Keeper> Registration<T, K> {
     /// Registers a panel for `dev`. Nothing can fail after `make_data`.
     pub(in crate::abstractions) fn new(
         dev: &Device<Bound>,
@@ -35,7 +35,7 @@ impl<T: Operations> Registration<T> {
         let panel = PanelRef::new(dev, connector_type)?;
         #[cfg(CONFIG_DEBUG_FS)]
         let file = {
-            use crate::abstractions::{debugfs, device};
+            use crate::abstractions::{base::device, resources::debugfs};
             let directory =
                 kernel::str::CString::try_from_fmt(fmt!("drm_panel-{}", device::name(dev)))?;
             // SAFETY: `panel` is dropped after the file, here and in `Self`.
@@ -43,10 +43,8 @@ impl<T: Operations> Registration<T> {
         };
 
         let data = make_data()?;
-        panel.state.lock().data = Some(data);
-        consumers::announce(dev);
-        // SAFETY: The panel is initialised and not listed. `drop` takes it off the list.
-        unsafe { bindings::drm_panel_add(panel.raw.get()) };
+        // SAFETY: `Self` holds the panel and the device, and its `drop` withdraws the panel.
+        unsafe { panel.publish(data) };
         // INVARIANT: Established by the lines above.
         Ok(Self {
             #[cfg(CONFIG_DEBUG_FS)]
@@ -58,16 +56,13 @@ impl<T: Operations> Registration<T> {
 
     /// Returns whether a DRM device is using the panel.
     pub(in crate::abstractions) fn is_in_use(&self) -> bool {
-        self.panel.state.lock().users > 1
+        self.panel.has_display()
     }
 }
 
-impl<T: Operations> Drop for Registration<T> {
+impl<T: Operations, K: Keeper> Drop for Registration<T, K> {
     fn drop(&mut self) {
-        // SAFETY: The panel is listed by the type invariant.
-        unsafe { bindings::drm_panel_remove(self.panel.raw.get()) };
-        let data = self.panel.state.lock().data.take();
-        drop(data);
-        self.panel.leave();
+        // SAFETY: The panel is published by the type invariant.
+        unsafe { self.panel.withdraw() };
     }
 }

@@ -2,7 +2,7 @@
 
 //! Deadlines on a clock that runs through suspend.
 
-use super::bindings;
+use crate::abstractions::base::bindings;
 use kernel::{ffi::c_ulong, time::msecs_to_jiffies};
 
 /// A time in microseconds: an instant, counted from boot, or the span between two.

@@ -18,7 +18,7 @@
     unsafe_op_in_unsafe_fn
 )]
 
-pub(super) use kernel::bindings::{
+pub(in crate::abstractions) use kernel::bindings::{
     bus_type, device, device_driver, device_node, fwnode_handle, mutex, mutex_lock, mutex_unlock,
     of_device_id, platform_bus_type, put_device,
 };
@@ -26,7 +26,19 @@ use kernel::ffi;
 
 include!(env!("PANEL_RS_BINDINGS"));
 
+/// Under `CONFIG_CFI` a callback's type must be C's exactly, which bindgen's integer is not.
+#[repr(C)]
+pub enum drm_panel_orientation {
+    Unknown = PANEL_RS_ORIENTATION_UNKNOWN as isize,
+    Normal = PANEL_RS_ORIENTATION_NORMAL as isize,
+    BottomUp = PANEL_RS_ORIENTATION_BOTTOM_UP as isize,
+    LeftUp = PANEL_RS_ORIENTATION_LEFT_UP as isize,
+    RightUp = PANEL_RS_ORIENTATION_RIGHT_UP as isize,
+}
+
+const _: () = assert!(size_of::<drm_panel_orientation>() == size_of::<ffi::c_int>());
+
 /// Returns a C string as the kernel's unsigned `char`s.
-pub(super) fn c_chars(string: &core::ffi::CStr) -> *const ffi::c_char {
+pub(in crate::abstractions) fn c_chars(string: &core::ffi::CStr) -> *const ffi::c_char {
     string.to_bytes_with_nul().as_ptr()
 }

@@ -16,13 +16,15 @@
 //!
 //! C header: `include/drm/drm_panel.h`
 
+mod keeper;
 mod object;
 mod registration;
 
 #[cfg(with_kunit_tests)]
 mod tests;
 
-pub(super) use registration::Registration;
+pub(in crate::abstractions) use keeper::{Keeper, ModuleReference};
+pub(in crate::abstractions) use registration::Registration;
 
 use super::connector::{Connector, Orientation};
 use kernel::{fmt, prelude::*};

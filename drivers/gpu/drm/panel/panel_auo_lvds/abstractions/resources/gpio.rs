@@ -4,7 +4,7 @@
 //!
 //! C header: `include/linux/gpio/consumer.h`
 
-use super::{bindings, device};
+use crate::abstractions::base::{bindings, device};
 use core::{ffi::CStr, ptr::NonNull};
 use kernel::{
     device::{Bound, Device},

@@ -4,7 +4,7 @@
 //!
 //! C header: `include/drm/drm_modes.h`
 
-use super::bindings;
+use crate::abstractions::base::bindings;
 use kernel::{fmt, prelude::*};
 
 /// One direction of a mode, in pixels or lines.
@@ -98,7 +98,7 @@ impl Mode {
         self.h.active == other.h.active && self.v.active == other.v.active
     }
 
-    pub(super) fn from_raw(raw: &bindings::drm_display_mode) -> Option<Self> {
+    pub(in crate::abstractions) fn from_raw(raw: &bindings::drm_display_mode) -> Option<Self> {
         let flag = |flag: u32| raw.flags & flag != 0;
         if flag(bindings::DRM_MODE_FLAG_INTERLACE) {
             return None;
@@ -126,7 +126,7 @@ impl Mode {
         })
     }
 
-    pub(super) fn write_raw(&self, raw: &mut bindings::drm_display_mode) {
+    pub(in crate::abstractions) fn write_raw(&self, raw: &mut bindings::drm_display_mode) {
         let Self { clock_khz, h, v } = self;
         raw.clock = (*clock_khz).try_into().unwrap_or(c_int::MAX);
         (raw.hdisplay, raw.hsync_start, raw.hsync_end, raw.htotal) =

@@ -5,30 +5,33 @@
 //! The driver core's own cannot. Unbinding a panel takes its display down too, and few display
 //! drivers survive that while a program has them open.
 
-use super::{
-    bindings, compat, device,
-    driver::{Binding, Driver},
-};
+use super::lock::Locked;
+use crate::abstractions::base::{bindings, compat::Platform, device};
 use core::{marker::PhantomData, ptr};
 use kernel::{device::Device, error::to_result, prelude::*, types::Opaque};
 
+/// A platform driver's data for one device.
+pub(in crate::abstractions) trait InUse {
+    fn is_in_use(&self) -> bool;
+}
+
 /// # Invariants
 ///
-/// `driver` is the registered platform driver for `T`, and `attribute` is its `unbind` file.
+/// `driver` is the registered driver `Platform<T>`, and `attribute` is its `unbind` file.
 #[pin_data(PinnedDrop)]
-pub(super) struct GuardedUnbind<T: Driver> {
+pub(in crate::abstractions) struct GuardedUnbind<T: InUse> {
     #[pin]
     attribute: Opaque<bindings::driver_attribute>,
     driver: *mut bindings::device_driver,
     _type: PhantomData<fn(T)>,
 }
 
-impl<T: Driver> GuardedUnbind<T> {
+impl<T: InUse> GuardedUnbind<T> {
     /// # Safety
     ///
-    /// `name` is that of the platform driver for `Binding<T>`, which is registered before the
+    /// `name` is that of the driver `Platform<T>`, which is registered before the
     /// initialiser runs and stays so until the result is dropped.
-    pub(super) unsafe fn new(name: &'static CStr) -> impl PinInit<Self, Error> {
+    pub(in crate::abstractions) unsafe fn new(name: &'static CStr) -> impl PinInit<Self, Error> {
         let find = move || {
             // SAFETY: `name` is a C string, and the platform bus is always there.
             let driver = unsafe {
@@ -92,22 +95,23 @@ impl<T: Driver> GuardedUnbind<T> {
                 Some(bindings::device_match_name),
             ))
         };
-        match dev.ok_or(ENODEV).and_then(|dev| Self::unbind(driver, &dev)) {
+        // SAFETY: The driver is registered by the type invariant, and its name is a C string.
+        let ours = unsafe { CStr::from_char_ptr((*driver).name) };
+        match dev.ok_or(ENODEV).and_then(|dev| Self::unbind(ours, &dev)) {
             Ok(()) => len as isize,
             Err(error) => error.to_errno() as isize,
         }
     }
 
-    fn unbind(ours: *const bindings::device_driver, dev: &Device) -> Result {
-        let in_use = device::with_driver(dev, |bound| {
-            (bound == ours).then(|| {
-                // SAFETY: Our driver is bound, so the data is a `Binding<T>`, and it stays bound
-                // while we hold the device lock.
-                let binding: &Binding<T> = unsafe { compat::driver_data(dev) };
-                binding.0.is_in_use()
-            })
-        });
-        if in_use.ok_or(ENODEV)? {
+    fn unbind(ours: &CStr, dev: &Device) -> Result {
+        let lock = Locked::new(dev);
+        if lock.driver_name().map(CStr::to_bytes) != Some(ours.to_bytes()) {
+            return Err(ENODEV);
+        }
+        // SAFETY: Our driver is bound, and stays so while we hold the lock.
+        let is_in_use = unsafe { Platform::<T>::data_of(dev) }.is_in_use();
+        drop(lock);
+        if is_in_use {
             dev_info!(dev, "in use; unbind the display driver first\n");
             return Err(EBUSY);
         }
@@ -118,7 +122,7 @@ impl<T: Driver> GuardedUnbind<T> {
 }
 
 #[pinned_drop]
-impl<T: Driver> PinnedDrop for GuardedUnbind<T> {
+impl<T: InUse> PinnedDrop for GuardedUnbind<T> {
     fn drop(self: Pin<&mut Self>) {
         // SAFETY: Both are valid by the type invariant. This waits for a running `store`.
         unsafe { bindings::driver_remove_file(self.driver, self.attribute.get()) };
@@ -126,6 +130,6 @@ impl<T: Driver> PinnedDrop for GuardedUnbind<T> {
 }
 
 // SAFETY: The file may be removed from any task.
-unsafe impl<T: Driver> Send for GuardedUnbind<T> {}
+unsafe impl<T: InUse> Send for GuardedUnbind<T> {}
 // SAFETY: There are no methods that take `&self`.
-unsafe impl<T: Driver> Sync for GuardedUnbind<T> {}
+unsafe impl<T: InUse> Sync for GuardedUnbind<T> {}

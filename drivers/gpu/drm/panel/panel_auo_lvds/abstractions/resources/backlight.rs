@@ -7,7 +7,8 @@
 //!
 //! C header: `include/linux/backlight.h`
 
-use super::{bindings, of::Node};
+use super::of::Node;
+use crate::abstractions::base::bindings;
 use core::ptr::NonNull;
 use kernel::{error::to_result, prelude::*};
 

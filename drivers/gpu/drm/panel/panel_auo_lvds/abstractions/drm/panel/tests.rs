@@ -3,7 +3,10 @@
 //! KUnit tests of a panel's life, through the DRM core's own functions.
 
 use super::{object::PanelRef, *};
-use crate::abstractions::{bindings, compat, connector::ConnectorType};
+use crate::abstractions::{
+    base::{bindings, compat},
+    drm::connector::ConnectorType,
+};
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use kernel::{c_str, faux, sync::Arc};
 
@@ -37,7 +40,7 @@ impl Drop for Tally {
 }
 
 struct Fixture {
-    registration: Registration<Tally>,
+    registration: Registration<Tally, ModuleReference>,
     device: faux::Registration,
     tally: Arc<AtomicU32>,
 }
@@ -56,7 +59,7 @@ fn fixture() -> Result<Fixture> {
 
 type CoreCall = unsafe extern "C" fn(*mut bindings::drm_panel);
 
-fn call(panel: &PanelRef<Tally>, calls: &[CoreCall]) {
+fn call(panel: &PanelRef<Tally, ModuleReference>, calls: &[CoreCall]) {
     for call in calls {
         // SAFETY: `panel` holds a reference.
         unsafe { call(panel.raw.get()) };

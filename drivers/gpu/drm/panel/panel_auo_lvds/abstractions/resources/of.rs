@@ -7,7 +7,7 @@
 //!
 //! C header: `include/linux/of.h`
 
-use super::{bindings, device};
+use crate::abstractions::base::{bindings, device};
 use core::{ffi::CStr, ptr::NonNull, slice};
 use kernel::{
     device::{Device, DeviceContext},
@@ -42,11 +42,11 @@ impl Node {
         NonNull::new(node).map(Self)
     }
 
-    pub(super) fn as_raw(&self) -> *mut bindings::device_node {
+    pub(in crate::abstractions) fn as_raw(&self) -> *mut bindings::device_node {
         self.0.as_ptr()
     }
 
-    pub(super) fn fwnode(&self) -> *mut bindings::fwnode_handle {
+    pub(in crate::abstractions) fn fwnode(&self) -> *mut bindings::fwnode_handle {
         // SAFETY: The node is valid by the type invariant.
         unsafe { &raw mut (*self.as_raw()).fwnode }
     }
@@ -152,7 +152,7 @@ impl Node {
     }
 
     /// Returns the platform or I2C device that this node describes, or is a channel of.
-    pub(super) fn into_device(self) -> Option<ARef<Device>> {
+    pub(in crate::abstractions) fn into_device(self) -> Option<ARef<Device>> {
         let owner = self.into_owner()?;
         let find = |bus| {
             let (node, matches) = (owner.as_raw().cast(), bindings::device_match_of_node);

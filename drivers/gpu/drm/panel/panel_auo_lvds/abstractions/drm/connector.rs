@@ -5,10 +5,10 @@
 //! C header: `include/drm/drm_connector.h`
 
 use super::{
-    bindings,
     ddc::{self, EdidBlock},
     mode::Mode,
 };
+use crate::abstractions::base::bindings;
 use core::{marker::PhantomData, mem::offset_of};
 use kernel::{error::to_result, prelude::*};
 
@@ -83,15 +83,28 @@ pub enum Subpixels {
 #[repr(i32)]
 pub enum Orientation {
     /// Not known.
-    Unknown = bindings::DRM_MODE_PANEL_ORIENTATION_UNKNOWN,
+    Unknown = bindings::PANEL_RS_ORIENTATION_UNKNOWN,
     /// Upright.
-    Normal = bindings::DRM_MODE_PANEL_ORIENTATION_NORMAL,
+    Normal = bindings::PANEL_RS_ORIENTATION_NORMAL,
     /// The device tree's 90 degrees.
-    RightUp = bindings::DRM_MODE_PANEL_ORIENTATION_RIGHT_UP,
+    RightUp = bindings::PANEL_RS_ORIENTATION_RIGHT_UP,
     /// Upside down.
-    BottomUp = bindings::DRM_MODE_PANEL_ORIENTATION_BOTTOM_UP,
+    BottomUp = bindings::PANEL_RS_ORIENTATION_BOTTOM_UP,
     /// The device tree's 270 degrees.
-    LeftUp = bindings::DRM_MODE_PANEL_ORIENTATION_LEFT_UP,
+    LeftUp = bindings::PANEL_RS_ORIENTATION_LEFT_UP,
+}
+
+impl Orientation {
+    pub(super) fn to_raw(self) -> bindings::drm_panel_orientation {
+        use bindings::drm_panel_orientation as Raw;
+        match self {
+            Self::Unknown => Raw::Unknown,
+            Self::Normal => Raw::Normal,
+            Self::RightUp => Raw::RightUp,
+            Self::BottomUp => Raw::BottomUp,
+            Self::LeftUp => Raw::LeftUp,
+        }
+    }
 }
 
 /// What a display driver needs to know of a panel besides its modes.

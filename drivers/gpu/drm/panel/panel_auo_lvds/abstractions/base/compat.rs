@@ -2,14 +2,10 @@
 
 //! Everything that differs between the supported kernels. `build.mk` probes for the `has_*` flags.
 
-use super::{
-    bindings, device,
-    driver::{Binding, Driver, Matches},
-    of::Node,
-};
+use super::{bindings, device};
 use core::ptr::NonNull;
 use kernel::{
-    device::{Core, Device},
+    device::{Bound, Core, Device},
     of, platform,
     prelude::*,
 };
@@ -25,15 +21,26 @@ pub struct StaticIds<const N: usize>(pub IdArray<N>);
 // SAFETY: The table is never written, and the pointers in it are null.
 unsafe impl<const N: usize> Sync for StaticIds<N> {}
 
-/// Returns the data of a bound platform driver.
-///
-/// # Safety
-///
-/// The driver whose data is `T` stays bound to `dev` for as long as the result is used.
-pub(super) unsafe fn driver_data<T>(dev: &Device) -> &T {
-    // The kernels' accessors differ, but each stores a `Pin<KBox<T>>` as a pointer to the `T`.
-    // SAFETY: By the safety requirement.
-    unsafe { &*(*device::as_raw(dev)).driver_data.cast() }
+/// A platform driver's data for one device, in terms that suit every kernel.
+pub(in crate::abstractions) trait Probe: Sized + Send + 'static {
+    const TABLE: of::IdTable<()>;
+
+    /// Nothing fails after this. The result is dropped when the device is unbound.
+    fn probe(dev: &Device<Bound>) -> Result<Self>;
+}
+
+/// What the platform bus knows as both the driver and its data.
+pub(in crate::abstractions) struct Platform<T>(T);
+
+impl<T> Platform<T> {
+    /// # Safety
+    ///
+    /// This driver stays bound to `dev` for as long as the result is used.
+    pub(in crate::abstractions) unsafe fn data_of(dev: &Device) -> &T {
+        // The kernels' accessors differ, but each stores a `Pin<KBox<Self>>` as a plain pointer.
+        // SAFETY: By the safety requirement.
+        unsafe { &(*(*device::as_raw(dev)).driver_data.cast::<Self>()).0 }
+    }
 }
 
 /// Runs an initialiser on memory that C allocated.
@@ -41,7 +48,7 @@ pub(super) unsafe fn driver_data<T>(dev: &Device) -> &T {
 /// # Safety
 ///
 /// `slot` is writable and aligned, and the value never moves from it.
-pub(super) unsafe fn init_in_place<T>(slot: *mut T, init: impl PinInit<T>) {
+pub(in crate::abstractions) unsafe fn init_in_place<T>(slot: *mut T, init: impl PinInit<T>) {
     #[cfg(has_raw_init)]
     // SAFETY: By the safety requirement.
     unsafe {
@@ -52,15 +59,19 @@ pub(super) unsafe fn init_in_place<T>(slot: *mut T, init: impl PinInit<T>) {
     let Ok(()) = unsafe { init.__pinned_init(slot) };
 }
 
-/// Returns the DRM device that the bridge around the panel at `node` is attached to.
-pub(super) fn attached_display(node: &Node) -> Option<NonNull<bindings::drm_device>> {
+/// Returns the DRM device that the bridge around the panel of `dev` is attached to.
+pub(in crate::abstractions) fn attached_display(
+    dev: &Device,
+) -> Option<NonNull<bindings::drm_device>> {
     #[cfg(has_counted_bridge_lookup)]
     let find = bindings::of_drm_find_and_get_bridge;
     #[cfg(not(has_counted_bridge_lookup))]
     let find = bindings::of_drm_find_bridge;
 
-    // SAFETY: `node` is valid.
-    let bridge = NonNull::new(unsafe { find(node.as_raw()) })?.as_ptr();
+    // SAFETY: `dev` is valid.
+    let node = NonNull::new(unsafe { (*device::as_raw(dev)).of_node })?;
+    // SAFETY: `dev` keeps its node alive.
+    let bridge = NonNull::new(unsafe { find(node.as_ptr()) })?.as_ptr();
     // SAFETY: The bridge is counted for us or, on older kernels, by the panel's bound device.
     let drm = unsafe { (*bridge).dev };
     #[cfg(has_counted_bridge_lookup)]
@@ -72,12 +83,12 @@ pub(super) fn attached_display(node: &Node) -> Option<NonNull<bindings::drm_devi
 }
 
 #[cfg(with_kunit_tests)]
-pub(super) fn faux_device(
+pub(in crate::abstractions) fn faux_device(
     registration: &kernel::faux::Registration,
-) -> &Device<kernel::device::Bound> {
+) -> &Device<Bound> {
     let dev = registration.as_ref();
     #[cfg(has_bound_driver_data)]
-    let dev: &Device<kernel::device::Bound> = dev.as_ref();
+    let dev: &Device<Bound> = dev.as_ref();
     // SAFETY: A faux device is valid and bound for as long as it is registered.
     unsafe { <Device>::from_raw(device::as_raw(dev)).as_bound() }
 }
@@ -95,7 +106,7 @@ mod kernel_specific {
         IdArray::new_without_index(ids)
     }
 
-    impl<T: Driver + Matches> platform::Driver for Binding<T> {
+    impl<T: Probe> platform::Driver for Platform<T> {
         type IdInfo = ();
         type Data<'bound> = Self;
         const OF_ID_TABLE: Option<of::IdTable<()>> = Some(T::TABLE);
@@ -104,9 +115,9 @@ mod kernel_specific {
             pdev: &'bound platform::Device<Core<'_>>,
             _: Option<&'bound ()>,
         ) -> impl PinInit<Self, Error> + 'bound {
-            let dev: &Device<kernel::device::Bound> = pdev.as_ref();
+            let dev: &Device<Bound> = pdev.as_ref();
             // Run once the memory is there, so that nothing fails after the driver's probe.
-            pin_init::pin_init_scope(move || Ok(Self::new(dev)))
+            pin_init::pin_init_scope(move || Ok(T::probe(dev).map(Self)))
         }
     }
 }
@@ -133,14 +144,14 @@ mod kernel_specific {
         IdArray::new_without_index(entries)
     }
 
-    impl<T: Driver + Matches> platform::Driver for Binding<T> {
+    impl<T: Probe> platform::Driver for Platform<T> {
         type IdInfo = ();
         const OF_ID_TABLE: Option<of::IdTable<()>> = Some(T::TABLE);
 
         fn probe(pdev: &platform::Device<Core>, _: Option<&()>) -> Result<Pin<KBox<Self>>> {
             // Allocated first, so that nothing fails after the driver's probe.
             let memory = KBox::new_uninit(GFP_KERNEL)?;
-            Ok(KBox::write(memory, Self::new(pdev.as_ref())?).into())
+            Ok(KBox::write(memory, Self(T::probe(pdev.as_ref())?)).into())
         }
     }
 }

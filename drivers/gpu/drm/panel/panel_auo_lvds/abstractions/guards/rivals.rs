@@ -2,19 +2,21 @@
 
 //! Noticing that another driver has bound one of our devices.
 
-use super::{
-    bindings, device,
-    driver::{Driver, Matches},
-};
+use super::lock::{self, Locked};
+use crate::abstractions::base::{bindings, compat::Probe, device};
 use core::{marker::PhantomData, ptr};
 use kernel::{device::Device, error::to_result, prelude::*, str::BStr, types::Opaque};
+
+pub(in crate::abstractions) trait Claimant: Probe {
+    fn report_rival(dev: &Device, rival: &BStr);
+}
 
 /// # Invariants
 ///
 /// `notifier` is registered with the platform bus.
 #[pin_data(PinnedDrop)]
 #[repr(C)]
-pub(super) struct RivalWatch<T: Driver + Matches> {
+pub(in crate::abstractions) struct RivalWatch<T: Claimant> {
     // First, so that a pointer to it is one to the whole.
     #[pin]
     notifier: Opaque<bindings::notifier_block>,
@@ -22,9 +24,9 @@ pub(super) struct RivalWatch<T: Driver + Matches> {
     _type: PhantomData<fn(T)>,
 }
 
-impl<T: Driver + Matches> RivalWatch<T> {
+impl<T: Claimant> RivalWatch<T> {
     /// Reports the rivals that are bound now, and those that bind later.
-    pub(super) fn new(our_name: &'static CStr) -> impl PinInit<Self, Error> {
+    pub(in crate::abstractions) fn new(our_name: &'static CStr) -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
             our_name,
             _type: PhantomData,
@@ -60,16 +62,9 @@ impl<T: Driver + Matches> RivalWatch<T> {
             .is_null()
     }
 
-    /// # Safety
-    ///
-    /// `bound` is null, or a driver that stays registered during the call.
-    unsafe fn report(&self, dev: &Device, bound: *const bindings::device_driver) {
-        if bound.is_null() {
-            return;
-        }
-        // SAFETY: A registered driver's name is a C string.
-        let name = unsafe { CStr::from_char_ptr((*bound).name) }.to_bytes();
-        if name != self.our_name.to_bytes() {
+    fn report(&self, dev: &Device, bound: Option<&CStr>) {
+        let name = bound.map(CStr::to_bytes);
+        if let Some(name) = name.filter(|&name| name != self.our_name.to_bytes()) {
             T::report_rival(dev, BStr::from_bytes(name));
         }
     }
@@ -81,8 +76,7 @@ impl<T: Driver + Matches> RivalWatch<T> {
         // SAFETY: By the safety requirement.
         let (dev, this) = unsafe { (Device::from_raw(dev), &*this.cast::<Self>()) };
         if Self::is_ours(dev) {
-            // SAFETY: A driver cannot leave while it is bound to a device that is locked.
-            device::with_driver(dev, |bound| unsafe { this.report(dev, bound) });
+            this.report(dev, Locked::new(dev).driver_name());
         }
         0
     }
@@ -98,15 +92,15 @@ impl<T: Driver + Matches> RivalWatch<T> {
         // SAFETY: By the safety requirement and the layout; a bus passes the device concerned.
         let (dev, this) = unsafe { (Device::from_raw(dev.cast()), &*this.cast::<Self>()) };
         if event == bindings::BUS_NOTIFY_BOUND_DRIVER as c_ulong && Self::is_ours(dev) {
-            // SAFETY: This event is sent under the device lock, which keeps the driver bound.
-            unsafe { this.report(dev, (*device::as_raw(dev)).driver) };
+            // SAFETY: This event is sent under the device lock.
+            this.report(dev, unsafe { lock::driver_name(dev) });
         }
         bindings::NOTIFY_DONE as c_int
     }
 }
 
 #[pinned_drop]
-impl<T: Driver + Matches> PinnedDrop for RivalWatch<T> {
+impl<T: Claimant> PinnedDrop for RivalWatch<T> {
     fn drop(self: Pin<&mut Self>) {
         // SAFETY: It is registered by the type invariant. This waits for a running notification.
         unsafe {
@@ -119,6 +113,6 @@ impl<T: Driver + Matches> PinnedDrop for RivalWatch<T> {
 }
 
 // SAFETY: The notifier may be unregistered from any task.
-unsafe impl<T: Driver + Matches> Send for RivalWatch<T> {}
+unsafe impl<T: Claimant> Send for RivalWatch<T> {}
 // SAFETY: Shared references only read `our_name`.
-unsafe impl<T: Driver + Matches> Sync for RivalWatch<T> {}
+unsafe impl<T: Claimant> Sync for RivalWatch<T> {}

@@ -2,14 +2,13 @@
 
 //! The `struct drm_panel` itself: its memory, its function table, and who keeps them alive.
 
-use super::Operations;
+use super::{Keeper, Operations};
 use crate::abstractions::{
-    bindings, compat,
-    connector::{Connector, ConnectorType, Orientation},
-    consumers, device,
-    of::Node,
+    base::{bindings, compat, device},
+    drm::connector::{Connector, ConnectorType, Orientation},
 };
 use core::{
+    marker::PhantomData,
     mem::{self, offset_of},
     ops::Deref,
     ptr::NonNull,
@@ -19,16 +18,16 @@ use kernel::{
     error::from_err_ptr,
     fmt,
     prelude::*,
-    sync::{aref::ARef, new_mutex, Mutex},
+    sync::{new_mutex, Mutex},
     types::Opaque,
 };
 
 /// # Invariants
 ///
 /// `users` counts the `Registration` and each pending call of [`Panel::display_released`].
-pub(super) struct State<T> {
-    pub(super) data: Option<T>,
-    pub(super) users: usize,
+struct State<T> {
+    data: Option<T>,
+    users: usize,
     /// The address of the DRM device that the panel met last, or 0 once that is released.
     display: usize,
 }
@@ -44,13 +43,41 @@ impl<T> Unpin for State<T> {}
 /// - `raw.funcs` is [`Self::FUNCS`] until `users` reaches 0, and then points to `no_funcs`.
 /// - When the last reference goes, `data` is `None`, so nothing here needs dropping.
 #[repr(C)]
-pub(super) struct Panel<T> {
+pub(super) struct Panel<T, K> {
     pub(super) raw: Opaque<bindings::drm_panel>,
     pub(super) no_funcs: Opaque<bindings::drm_panel_funcs>,
-    pub(super) state: Mutex<State<T>>,
+    state: Mutex<State<T>>,
+    _keeper: PhantomData<K>,
 }
 
-impl<T: Operations> Panel<T> {
+/// Does the core's share of a `disable` that the host has missed. Without it the core would skip
+/// the next `enable`, and a follower hears of each `enable`'s end before the next.
+///
+/// # Safety
+///
+/// `raw` is valid, and this task holds its `follower_lock`.
+unsafe fn make_up_for_disable(raw: *mut bindings::drm_panel) {
+    // SAFETY: The core writes the flag and the list under that lock. Each entry is the `list` of a
+    // follower, which stays valid, with its functions, for as long as it is listed.
+    unsafe {
+        if !(&raw mut (*raw).enabled).replace(false) {
+            return;
+        }
+        let head = &raw mut (*raw).followers;
+        let mut entry = (*head).next;
+        while entry != head {
+            let follower: *mut bindings::drm_panel_follower = entry
+                .byte_sub(offset_of!(bindings::drm_panel_follower, list))
+                .cast();
+            if let Some(disabling) = (*(*follower).funcs).panel_disabling {
+                disabling(follower);
+            }
+            entry = (*entry).next;
+        }
+    }
+}
+
+impl<T: Operations, K: Keeper> Panel<T, K> {
     const FUNCS: &'static bindings::drm_panel_funcs = &bindings::drm_panel_funcs {
         prepare: Some(Self::prepare),
         enable: Some(Self::enable),
@@ -64,7 +91,7 @@ impl<T: Operations> Panel<T> {
 
     /// # Safety
     ///
-    /// `raw` was made by [`PanelRef::new`] for this `T`, and stays allocated for `'a`. The DRM core
+    /// `raw` was made by [`PanelRef::new`] for this `T` and `K`, and stays allocated for `'a`. The DRM core
     /// sees to both for a function that it calls through [`Self::FUNCS`].
     unsafe fn from_raw<'a>(raw: *mut bindings::drm_panel) -> &'a Self {
         // SAFETY: By the safety requirement, and as `raw` is the first field.
@@ -116,9 +143,8 @@ impl<T: Operations> Panel<T> {
         if let Some(data) = &mut unsafe { Self::from_raw(raw) }.state.lock().data {
             data.unprepare();
         }
-        // After a missed `disable`, the core would otherwise skip the next `enable`.
-        // SAFETY: `raw` is valid, and the core holds the lock that it writes this field under.
-        unsafe { (*raw).enabled = false };
+        // SAFETY: `raw` is valid, and the core holds `follower_lock` around this call.
+        unsafe { make_up_for_disable(raw) };
         0
     }
 
@@ -159,11 +185,7 @@ impl<T: Operations> Panel<T> {
         let this = unsafe { Self::from_raw(raw) };
         let mut state = this.state.lock();
         // This is called as a display attaches, which can be long before anyone asks for modes.
-        if let Some(drm) = this
-            .device(&state)
-            .and_then(Node::of)
-            .and_then(|node| compat::attached_display(&node))
-        {
+        if let Some(drm) = this.device(&state).and_then(compat::attached_display) {
             // SAFETY: The bridge that wraps this panel is attached to `drm`, whose driver is the
             // one calling. On failure, `get_modes` tries again.
             let _ = unsafe { this.meet_display(&mut state, drm.as_ptr()) };
@@ -171,7 +193,8 @@ impl<T: Operations> Panel<T> {
         state
             .data
             .as_ref()
-            .map_or(Orientation::Unknown, T::orientation) as bindings::drm_panel_orientation
+            .map_or(Orientation::Unknown, T::orientation)
+            .to_raw()
     }
 
     /// Returns the panel's device while the panel is registered.
@@ -191,11 +214,9 @@ impl<T: Operations> Panel<T> {
         if state.display == drm as usize {
             return Ok(());
         }
-        let panel_device: ARef<Device> = self.device(state).ok_or(ENODEV)?.into();
-        // SAFETY: No requirements. It fails if the module is being unloaded.
-        if !unsafe { bindings::panel_rs_try_module_get() } {
-            return Err(ENODEV);
-        }
+        let panel = self.device(state).ok_or(ENODEV)?;
+        // SAFETY: A live DRM device holds a reference to its parent.
+        K::hold(panel, unsafe { Device::from_raw((*drm).dev) })?;
         let name = bindings::c_chars(c"drm_panel");
         // SAFETY: `drm` is alive, so the action cannot run before we return, and by then it has its
         // references. The name is copied.
@@ -208,8 +229,9 @@ impl<T: Operations> Panel<T> {
             )
         } != 0
         {
-            // SAFETY: We took this reference above. The `Registration` keeps the module loaded.
-            unsafe { bindings::panel_rs_module_put() };
+            // SAFETY: We took the hold above. The `Registration` keeps the module loaded, since it
+            // cannot go without the lock that the caller holds.
+            unsafe { K::release() };
             return Err(ENOMEM);
         }
         // SAFETY: The `Registration` holds a reference, so the count is not 0.
@@ -217,9 +239,6 @@ impl<T: Operations> Panel<T> {
         // INVARIANT: One more call of `display_released` is pending.
         state.users += 1;
         state.display = drm as usize;
-
-        // SAFETY: A live DRM device holds a reference to its parent.
-        consumers::link_display(&panel_device, unsafe { Device::from_raw((*drm).dev) });
         Ok(())
     }
 
@@ -229,7 +248,7 @@ impl<T: Operations> Panel<T> {
     unsafe extern "C" fn display_released(drm: *mut bindings::drm_device, raw: *mut c_void) {
         // INVARIANT: The action's reference on the panel moves into `this`.
         // SAFETY: `raw` is the panel that added the action, so it is not null.
-        let this = PanelRef::<T>(unsafe { NonNull::new_unchecked(raw.cast()) });
+        let this = PanelRef::<T, K>(unsafe { NonNull::new_unchecked(raw.cast()) });
         let mut state = this.state.lock();
         if state.display == drm as usize {
             state.display = 0;
@@ -237,13 +256,40 @@ impl<T: Operations> Panel<T> {
         drop(state);
         this.leave();
         drop(this);
-        // SAFETY: The action owns this reference. Only the return follows, and the module waits for
-        // that as it goes; see `ExitBarrier`.
-        unsafe { bindings::panel_rs_module_put() };
+        // SAFETY: The action owns a hold, and only the return follows.
+        unsafe { K::release() };
+    }
+
+    /// Gives the panel its data, and lets display drivers find it.
+    ///
+    /// # Safety
+    ///
+    /// This is called once, and the panel and its device live until a call of [`Self::withdraw`].
+    pub(super) unsafe fn publish(&self, data: T) {
+        self.state.lock().data = Some(data);
+        // SAFETY: The panel is initialised and not listed, and leaves the list before it is freed.
+        unsafe { bindings::drm_panel_add(self.raw.get()) };
+    }
+
+    /// Takes the panel off the list, and drops its data.
+    ///
+    /// # Safety
+    ///
+    /// This is called once, after [`Self::publish`].
+    pub(super) unsafe fn withdraw(&self) {
+        // SAFETY: The panel is listed by the safety requirement.
+        unsafe { bindings::drm_panel_remove(self.raw.get()) };
+        let data = self.state.lock().data.take();
+        drop(data);
+        self.leave();
+    }
+
+    pub(super) fn has_display(&self) -> bool {
+        self.state.lock().users > 1
     }
 
     /// Counts one user out, and after the last cuts the panel loose from this module.
-    pub(super) fn leave(&self) {
+    fn leave(&self) {
         let mut state = self.state.lock();
         state.users -= 1;
         if state.users > 0 {
@@ -264,7 +310,7 @@ impl<T: Operations> Panel<T> {
     }
 }
 
-impl<T: Operations> fmt::Display for Panel<T> {
+impl<T: Operations, K> fmt::Display for Panel<T, K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.state
             .lock()
@@ -275,29 +321,29 @@ impl<T: Operations> fmt::Display for Panel<T> {
 }
 
 // SAFETY: The DRM core locks for its own fields, and `T` is only reached through a mutex.
-unsafe impl<T: Send> Sync for Panel<T> {}
+unsafe impl<T: Send, K> Sync for Panel<T, K> {}
 
 /// # Invariants
 ///
 /// The pointer is to a valid [`Panel`], on which this value owns a reference.
-pub(super) struct PanelRef<T>(NonNull<Panel<T>>);
+pub(super) struct PanelRef<T, K>(NonNull<Panel<T, K>>);
 
-impl<T: Operations> PanelRef<T> {
+impl<T: Operations, K: Keeper> PanelRef<T, K> {
     /// Makes a panel that has no data, and that nothing else can find yet.
     pub(super) fn new(dev: &Device<Bound>, connector_type: ConnectorType) -> Result<Self> {
-        const { assert!(align_of::<Panel<T>>() <= kernel::bindings::ARCH_KMALLOC_MINALIGN) };
+        const { assert!(align_of::<Panel<T, K>>() <= kernel::bindings::ARCH_KMALLOC_MINALIGN) };
         // SAFETY: `dev` is bound, so it can own a managed resource. The size and offset describe
-        // `Panel<T>`, and the table outlives its use by that type's invariant.
+        // `Panel`, and the table outlives its use by that type's invariant.
         let panel = from_err_ptr(unsafe {
             bindings::__devm_drm_panel_alloc(
                 device::as_raw(dev),
-                size_of::<Panel<T>>(),
-                offset_of!(Panel<T>, raw),
-                Panel::<T>::FUNCS,
+                size_of::<Panel<T, K>>(),
+                offset_of!(Panel<T, K>, raw),
+                Panel::<T, K>::FUNCS,
                 connector_type as c_int,
             )
         })?
-        .cast::<Panel<T>>();
+        .cast::<Panel<T, K>>();
         let panel = NonNull::new(panel).ok_or(ENOMEM)?;
 
         let state = new_mutex!(State {
@@ -316,7 +362,7 @@ impl<T: Operations> PanelRef<T> {
 }
 
 #[cfg(with_kunit_tests)]
-impl<T> Clone for PanelRef<T> {
+impl<T, K> Clone for PanelRef<T, K> {
     fn clone(&self) -> Self {
         // SAFETY: We own a reference by the type invariant.
         unsafe { bindings::drm_panel_get(self.raw.get()) };
@@ -325,16 +371,16 @@ impl<T> Clone for PanelRef<T> {
     }
 }
 
-impl<T> Deref for PanelRef<T> {
-    type Target = Panel<T>;
+impl<T, K> Deref for PanelRef<T, K> {
+    type Target = Panel<T, K>;
 
-    fn deref(&self) -> &Panel<T> {
+    fn deref(&self) -> &Panel<T, K> {
         // SAFETY: The panel is valid by the type invariant.
         unsafe { self.0.as_ref() }
     }
 }
 
-impl<T> Drop for PanelRef<T> {
+impl<T, K> Drop for PanelRef<T, K> {
     fn drop(&mut self) {
         // SAFETY: We own a reference by the type invariant.
         unsafe { bindings::drm_panel_put(self.0.as_ptr().cast()) };
@@ -342,4 +388,4 @@ impl<T> Drop for PanelRef<T> {
 }
 
 // SAFETY: The count is atomic, and `T` is only reached through a mutex.
-unsafe impl<T: Send> Send for PanelRef<T> {}
+unsafe impl<T: Send, K> Send for PanelRef<T, K> {}

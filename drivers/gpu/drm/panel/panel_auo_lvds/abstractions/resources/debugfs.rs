@@ -11,7 +11,7 @@ use kernel::{bindings, fmt, prelude::*, seq_file::SeqFile, seq_print};
 /// # Invariants
 ///
 /// `directory` is what `debugfs_create_dir` returned, and the `T` that its file shows is valid.
-pub(super) struct File<T> {
+pub(in crate::abstractions) struct File<T> {
     directory: *mut bindings::dentry,
     _shown: PhantomData<fn(&T)>,
 }
@@ -38,7 +38,11 @@ impl<T: fmt::Display + Sync> File<T> {
     /// # Safety
     ///
     /// `shown` stays valid until the result is dropped.
-    pub(super) unsafe fn new(directory: &CStr, name: &CStr, shown: *const T) -> Self {
+    pub(in crate::abstractions) unsafe fn new(
+        directory: &CStr,
+        name: &CStr,
+        shown: *const T,
+    ) -> Self {
         // SAFETY: Both names are C strings that are copied, and debugfs accepts an error pointer as
         // a parent. The operations live as long as the module that owns them.
         let directory = unsafe {

@@ -8,11 +8,10 @@
 //! C header: `include/linux/regulator/consumer.h`
 
 use super::{
-    bindings,
     clock::{self, Micros},
-    device,
     of::Node,
 };
+use crate::abstractions::base::{bindings, device};
 use core::{ffi::CStr, ptr};
 use kernel::{
     device::{Bound, Device},
@@ -28,6 +27,9 @@ struct Listener {
     notifier: Opaque<bindings::notifier_block>,
     fell_at: Atomic<Micros>,
 }
+
+/// Stands for the time of the last fall while a rail that was found on has not been seen to fall.
+const FOUND_ON: Micros = -1;
 
 impl Listener {
     /// # Safety
@@ -100,6 +102,9 @@ impl Supply {
         };
         // SAFETY: `regulator` is valid. The block is pinned, and `drop` unregisters it.
         to_result(unsafe { bindings::regulator_register_notifier(regulator, supply.notifier()) })?;
+        if supply.is_on() {
+            let _ = supply.listener.fell_at.cmpxchg(0, FOUND_ON, Relaxed);
+        }
         Ok(supply)
     }
 
@@ -135,9 +140,15 @@ impl Supply {
         unsafe { bindings::regulator_is_enabled(self.regulator) > 0 }
     }
 
-    /// Returns when the rail was last seen to switch off, or 0.
+    /// Returns the latest moment at which the rail can last have switched off, or 0 if it has not
+    /// done so since [`Self::get`].
     pub fn fell_at(&self) -> Micros {
-        self.listener.fell_at.load(Relaxed)
+        let fell_at = &self.listener.fell_at;
+        // The core tells nobody when it cuts a rail that has been on without a user since boot.
+        if fell_at.load(Relaxed) == FOUND_ON && !self.is_on() {
+            let _ = fell_at.cmpxchg(FOUND_ON, clock::now(), Relaxed);
+        }
+        fell_at.load(Relaxed).max(0)
     }
 
     /// Returns the rail's voltage, if the regulator knows it.

@@ -4,7 +4,7 @@
 //!
 //! C header: `include/drm/drm_edid.h`
 
-use super::{bindings, of::Node};
+use crate::abstractions::{base::bindings, resources::of::Node};
 use core::ptr::NonNull;
 use kernel::{error::to_result, prelude::*};
 

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Work that must wait for a probe to end.
+//!
+//! The queue is frozen during a suspend, when the driver core allows no new links. It is the
+//! module's own, since only a queue can tell when the last of its work has returned.
+
+use crate::abstractions::base::bindings;
+use core::{
+    ptr,
+    sync::atomic::{AtomicPtr, Ordering},
+};
+use kernel::{prelude::*, workqueue::Queue};
+
+/// Null, or the queue of the module's one [`Errands`].
+static QUEUE: AtomicPtr<bindings::workqueue_struct> = AtomicPtr::new(ptr::null_mut());
+
+/// Dropping it waits for the work.
+///
+/// # Invariants
+///
+/// The pointer is to a queue that this value owns.
+pub(in crate::abstractions) struct Errands(*mut bindings::workqueue_struct);
+
+// SAFETY: A queue may be destroyed from any task.
+unsafe impl Send for Errands {}
+// SAFETY: There are no methods that take `&self`.
+unsafe impl Sync for Errands {}
+
+impl Errands {
+    /// # Safety
+    ///
+    /// No call of [`run`] is under way when the result is dropped.
+    pub(in crate::abstractions) unsafe fn new(name: &CStr) -> Result<Self> {
+        // SAFETY: `name` is a C string that the callee copies.
+        let queue = unsafe { bindings::panel_rs_alloc_freezable_workqueue(name.as_char_ptr()) };
+        if queue.is_null() {
+            return Err(ENOMEM);
+        }
+        // INVARIANT: The queue was made just now.
+        let errands = Self(queue);
+        let (none, order) = (ptr::null_mut(), Ordering::SeqCst);
+        QUEUE
+            .compare_exchange(none, queue, order, order)
+            .or(Err(EBUSY))?;
+        Ok(errands)
+    }
+}
+
+impl Drop for Errands {
+    fn drop(&mut self) {
+        let (none, order) = (ptr::null_mut(), Ordering::SeqCst);
+        let _ = QUEUE.compare_exchange(self.0, none, order, order);
+        // SAFETY: The queue is ours, and nothing adds to it by the safety requirement of `new`.
+        unsafe { bindings::destroy_workqueue(self.0) };
+    }
+}
+
+pub(super) fn run(errand: impl FnOnce() + Send + 'static) -> Result {
+    let queue = QUEUE.load(Ordering::Acquire);
+    if queue.is_null() {
+        return Err(ENODEV);
+    }
+    // SAFETY: The queue outlasts this call by the safety requirement of `Errands::new`.
+    Ok(unsafe { Queue::from_raw(queue.cast()) }.try_spawn(GFP_KERNEL, errand)?)
+}

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0
+
+/* What the guards need of C's inline functions and of structures that the bindings keep opaque. */
+
+#include <linux/pid_namespace.h>
+#include <linux/sched/task.h>
+
+struct workqueue_struct *panel_rs_alloc_freezable_workqueue(const char *name)
+{
+	return alloc_workqueue("%s", WQ_UNBOUND | WQ_FREEZABLE, 0, name);
+}
+
+void panel_rs_device_lock(struct device *dev)
+{
+	device_lock(dev);
+}
+
+bool panel_rs_device_trylock(struct device *dev)
+{
+	return device_trylock(dev);
+}
+
+void panel_rs_device_unlock(struct device *dev)
+{
+	device_unlock(dev);
+}
+
+/* The driver core shows a bus's drivers_autoprobe only through that file, so ask its attribute. */
+bool panel_rs_device_may_autoprobe(const struct device *dev)
+{
+	struct kernfs_node *file;
+	bool may = false;
+	char *page;
+
+	if (!IS_ENABLED(CONFIG_SYSFS))
+		return true;
+
+	file = sysfs_get_dirent(bus_get_kset(dev->bus)->kobj.sd, "drivers_autoprobe");
+	page = (char *)get_zeroed_page(GFP_KERNEL);
+	if (file && page) {
+		struct attribute *attribute = file->priv;
+
+		container_of(attribute, struct bus_attribute, attr)->show(dev->bus, page);
+		may = page[0] == '1';
+	}
+	free_page((unsigned long)page);
+	sysfs_put(file);
+	return may;
+}
+
+static bool is_in_kernel_and_runnable(struct task_struct *task)
+{
+#ifdef CONFIG_VIRT_CPU_ACCOUNTING_GEN
+	/* Without a tick, user time stands still. */
+	if (READ_ONCE(task->vtime.state) >= VTIME_USER)
+		return false;
+#endif
+	return task_is_running(task);
+}
+
+/* Returns when each other task has been seen to sleep or to run in user space. */
+void panel_rs_wait_for_runnable_tasks(void)
+{
+	for (int number = 1;; number++) {
+		struct task_struct *task;
+		unsigned long sleeps;
+		u64 user_time;
+
+		scoped_guard(rcu) {
+			struct pid *pid = find_ge_pid(number, &init_pid_ns);
+
+			if (!pid)
+				return;
+			number = pid_nr(pid);
+			task = get_pid_task(pid, PIDTYPE_PID);
+		}
+		if (!task)
+			continue;
+
+		sleeps = READ_ONCE(task->nvcsw);
+		user_time = READ_ONCE(task->utime);
+		while (task != current && is_in_kernel_and_runnable(task) &&
+		       sleeps == READ_ONCE(task->nvcsw) && user_time == READ_ONCE(task->utime))
+			usleep_range(1000, 2000);
+		put_task_struct(task);
+	}
+}
+
+void panel_rs_wait_for_preempted_tasks(void)
+{
+	/* There synchronize_rcu_tasks() is plain RCU, which does not wait for them. */
+	if (IS_ENABLED(CONFIG_PREEMPTION) && !IS_ENABLED(CONFIG_TASKS_RCU))
+		panel_rs_wait_for_runnable_tasks();
+	else
+		synchronize_rcu_tasks();
+}

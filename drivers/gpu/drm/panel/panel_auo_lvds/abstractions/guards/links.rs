@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Ties between a panel and the devices that hold on to it.
+//!
+//! Bridges and display drivers look a panel up once and have no way to hear that it has gone.
+//! Device links make up for that: they are unbound before the panel, the display first, and they
+//! suspend and shut down before it. When the panel returns they are probed again.
+
+use super::{errands, lock::Locked};
+use crate::abstractions::{
+    base::{bindings, device},
+    resources::{clock, of::Node},
+};
+use core::{iter, ptr};
+use kernel::{device::Device, prelude::*, sync::aref::ARef};
+
+/// The longest chain that is probed again: a transmitter, a DSI host, a display and one to spare.
+const LONGEST_CHAIN: usize = 4;
+
+/// For how many milliseconds on end a panel is kept from unbinding while a display probes.
+const PATIENCE: usize = 3000;
+
+/// Returns the device that feeds `dev`.
+fn upstream(dev: &Device) -> Option<ARef<Device>> {
+    Node::of(dev)?.remote(0)?.into_device()
+}
+
+/// Returns whether `announce` can find `display` from `panel`, which it cannot a component master.
+fn leads_to(display: &Device, panel: &Device) -> bool {
+    iter::successors(upstream(panel), |dev| upstream(dev))
+        .take(LONGEST_CHAIN)
+        .any(|dev| ptr::eq(&*dev, display))
+}
+
+/// The driver core refuses a link that would close a cycle, such as to a display that provides the
+/// panel's PWM. The panel is sound without one, so that is no error.
+fn link(consumer: &Device, supplier: &Device, flags: u32) -> bool {
+    // SAFETY: Both devices are valid. The link is managed, so the driver core frees it.
+    !unsafe { bindings::device_link_add(device::as_raw(consumer), device::as_raw(supplier), flags) }
+        .is_null()
+}
+
+/// Links `display` to a `panel` that is bound and locked, or returns `None` during a probe.
+fn try_link_display(panel: &Device, display: &Device) -> Option<()> {
+    let display_lock = Locked::try_new(display)?;
+    let transmitter = upstream(panel).filter(|dev| !ptr::eq(&**dev, display));
+    let transmitter_lock = match &transmitter {
+        Some(transmitter) => Some(Locked::try_new(transmitter)?),
+        None => None,
+    };
+    if !display_lock.is_bound() {
+        return Some(());
+    }
+    // If the display is a DSI host, its bridge can only probe after it, so the link must not
+    // outlast this binding. `DL_FLAG_AUTOREMOVE_SUPPLIER` is no way to that: the core writes to
+    // such a link after it may have been freed.
+    let flags = match leads_to(display, panel) {
+        true => bindings::PANEL_RS_LINK_AUTOREMOVE_CONSUMER,
+        false => bindings::PANEL_RS_LINK_AUTOPROBE_CONSUMER,
+    };
+    let is_chained = transmitter.as_ref().is_some_and(|transmitter| {
+        transmitter_lock.as_ref().is_some_and(Locked::is_bound)
+            && link(transmitter, panel, 0)
+            && link(display, transmitter, flags)
+    });
+    // Never both: Linux 6.18 warns when it unbinds through such a triangle.
+    if !is_chained {
+        link(display, panel, flags);
+    }
+    Some(())
+}
+
+/// Makes the owner of a DRM device depend on `panel`, once it and the transmitter have probed.
+///
+/// Until then fw_devlink may have a link of its own there, which would keep its flags; and a link
+/// from a bound display to a transmitter that still probes never comes into force.
+pub(super) fn link_display(panel: &Device, display: &Device) -> Result {
+    let (panel, display): (ARef<Device>, ARef<Device>) = (panel.into(), display.into());
+    errands::run(move || loop {
+        // The lock keeps the panel bound until the link can. It is let go now and then, and the
+        // others are only tried, since a display's probe may want it to remove the panel's PWM.
+        let lock = Locked::new(&panel);
+        for _ in 0..PATIENCE {
+            if !lock.is_bound() || try_link_display(&panel, &display).is_some() {
+                return;
+            }
+            clock::sleep_until(clock::now().saturating_add(1000));
+        }
+        drop(lock);
+        clock::sleep_until(clock::now().saturating_add(1000));
+    })
+}
+
+/// Once `panel` is bound, links its transmitter to it and probes the devices that lead to it.
+///
+/// The links cannot do the probing: where fw_devlink has made one for the graph, the driver core
+/// keeps that one's flags. Without memory for this, nothing happens until a display attaches.
+pub(in crate::abstractions) fn announce(panel: &Device) {
+    let panel: ARef<Device> = panel.into();
+    let _ = errands::run(move || {
+        // This waits for the probe to end. The driver core warns of a link between two probes.
+        let lock = Locked::new(&panel);
+        let mut next = upstream(&panel).filter(|dev| lock.is_bound() && link(dev, &panel, 0));
+        drop(lock);
+        for _ in 0..LONGEST_CHAIN {
+            let Some(dev) = next else { break };
+            // SAFETY: `dev` is valid, and on the platform or the I2C bus.
+            if unsafe { bindings::panel_rs_device_may_autoprobe(device::as_raw(&dev)) } {
+                // SAFETY: `dev` is valid, and we hold no device lock. One that is bound is left so.
+                unsafe { bindings::device_attach(device::as_raw(&dev)) };
+            }
+            next = upstream(&dev);
+        }
+    });
+}

@@ -1,0 +1,10 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What protects users from the gaps in other code, and has no place in the kernel's own API.
+
+pub(super) mod errands;
+pub(super) mod exit;
+pub(super) mod links;
+mod lock;
+pub(super) mod rivals;
+pub(super) mod unbind;
