@@ -134,7 +134,7 @@ fn architectures(context: &Context) -> Result<()> {
         )?;
     }
 
-    let rules = clone.path.join(DRIVER_DIR).join("abstractions/bindgen.mk");
+    let rules = clone.path.join(DRIVER_DIR).join("abstractions/flags.mk");
     let mut make = kernel.tools.command("make");
     make.arg("-f")
         .arg(rules)

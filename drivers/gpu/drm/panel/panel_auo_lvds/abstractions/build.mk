@@ -20,12 +20,12 @@ $(obj)/$(panel-rs-crate): export PANEL_RS_BINDINGS = $(abspath $(obj)/panel_rs_b
 panel-rs-crates = $(objtree)/rust
 panel-rs-has = $(shell grep -qs '$(1)' $(2) && echo --cfg=$(3))
 panel-rs-own-flags := $(rustflags-y)
-rustflags-y = $(panel-rs-own-flags) \
+rustflags-y = $(panel-rs-own-flags) $(panel-rs-cfi-flags) \
 	$(call panel-rs-has,post_unbind_rust,$(srctree)/include/linux/device/driver.h,has_bound_driver_data) \
 	$(call panel-rs-has,raw_init,$(panel-rs-crates)/libpin_init.rmeta,has_raw_init) \
 	$(call panel-rs-has,of_drm_find_and_get_bridge,$(srctree)/include/drm/drm_bridge.h,has_counted_bridge_lookup)
 
-include $(panel-rs-dir)/bindgen.mk
+include $(panel-rs-dir)/flags.mk
 
 quiet_cmd_panel_rs_bindgen = BINDGEN $@
       cmd_panel_rs_bindgen = $(BINDGEN) $< -o $@ --rust-target 1.77 --use-core \

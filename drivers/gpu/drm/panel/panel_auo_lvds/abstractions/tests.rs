@@ -69,7 +69,7 @@ mod suite {
         static STEPS: AtomicU32 = AtomicU32::new(0);
         workqueue::system_long().try_spawn(GFP_KERNEL, || {
             STEPS.store(1, SeqCst);
-            let end = clock::now().saturating_add(100_000);
+            let end = clock::now().saturating_add(50_000);
             while clock::now() < end {}
             STEPS.store(2, SeqCst);
         })?;

@@ -6,16 +6,15 @@ use super::links;
 use crate::abstractions::{
     base::bindings,
     drm::panel::{Keeper, ModuleReference},
-    resources::clock,
 };
-use core::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use kernel::{device::Device, prelude::*};
 
 /// How many DRM devices hold a panel.
 static HOLDS: AtomicUsize = AtomicUsize::new(0);
 
-/// How many of those came too late for a reference on the module.
-static LATE: AtomicUsize = AtomicUsize::new(0);
+/// Whether `rmmod` has begun, so that none of those has a reference on the module.
+static IS_LATE: AtomicBool = AtomicBool::new(false);
 
 /// Links each display to its panel, and holds the module for it even if `rmmod` has begun.
 pub(in crate::abstractions) struct GuardedKeeper;
@@ -27,21 +26,14 @@ unsafe impl Keeper for GuardedKeeper {
         links::link_display(panel, display)?;
         HOLDS.fetch_add(1, SeqCst);
         if ModuleReference::hold(panel, display).is_err() {
-            LATE.fetch_add(1, SeqCst);
+            IS_LATE.store(true, SeqCst);
         }
         Ok(())
     }
 
     unsafe fn release() {
-        let mut late = LATE.load(SeqCst);
-        while let Some(fewer) = late.checked_sub(1) {
-            match LATE.compare_exchange(late, fewer, SeqCst, SeqCst) {
-                Ok(_) => break,
-                Err(now) => late = now,
-            }
-        }
-        if late == 0 {
-            // SAFETY: Each hold that `LATE` does not count has a reference, and they are all alike.
+        if !IS_LATE.load(SeqCst) {
+            // SAFETY: Every hold so far has a reference, and the caller's is among them.
             unsafe { ModuleReference::release() };
         }
         HOLDS.fetch_sub(1, SeqCst);
@@ -54,10 +46,11 @@ pub(in crate::abstractions) struct ExitBarrier;
 impl Drop for ExitBarrier {
     fn drop(&mut self) {
         if HOLDS.load(SeqCst) > 0 {
-            pr_info!("waiting for a display that came during the unloading to be released\n");
+            pr_info!("a display came while unloading; close it, and unbind its driver\n");
         }
         while HOLDS.load(SeqCst) > 0 {
-            clock::sleep_until(clock::now().saturating_add(10_000));
+            // SAFETY: No requirements.
+            unsafe { bindings::panel_rs_sleep_freezably(10) };
         }
         // A display driver first calls a panel from its probe.
         // SAFETY: No requirements.

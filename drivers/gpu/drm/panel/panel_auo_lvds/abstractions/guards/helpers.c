@@ -32,7 +32,7 @@ bool panel_rs_device_may_autoprobe(const struct device *dev)
 	bool may = false;
 	char *page;
 
-	if (!IS_ENABLED(CONFIG_SYSFS))
+	if (!IS_ENABLED(CONFIG_SYSFS) || !dev->bus)
 		return true;
 
 	file = sysfs_get_dirent(bus_get_kset(dev->bus)->kobj.sd, "drivers_autoprobe");
@@ -48,23 +48,28 @@ bool panel_rs_device_may_autoprobe(const struct device *dev)
 	return may;
 }
 
-static bool is_in_kernel_and_runnable(struct task_struct *task)
+void panel_rs_sleep_freezably(unsigned int ms)
 {
-#ifdef CONFIG_VIRT_CPU_ACCOUNTING_GEN
-	/* Without a tick, user time stands still. */
-	if (READ_ONCE(task->vtime.state) >= VTIME_USER)
-		return false;
-#endif
-	return task_is_running(task);
+	set_current_state(TASK_IDLE | TASK_FREEZABLE);
+	schedule_timeout(msecs_to_jiffies(ms));
 }
 
-/* Returns when each other task has been seen to sleep or to run in user space. */
+/* In nanoseconds. Only the low word, which no 32-bit CPU reads in two halves. */
+static u32 run_time(struct task_struct *task)
+{
+	return READ_ONCE(task->se.sum_exec_runtime);
+}
+
+/*
+ * Returns when each other task has slept, or has run for far longer than a function takes to
+ * return. Some kernel threads never sleep.
+ */
 void panel_rs_wait_for_runnable_tasks(void)
 {
 	for (int number = 1;; number++) {
 		struct task_struct *task;
 		unsigned long sleeps;
-		u64 user_time;
+		u32 start;
 
 		scoped_guard(rcu) {
 			struct pid *pid = find_ge_pid(number, &init_pid_ns);
@@ -78,9 +83,10 @@ void panel_rs_wait_for_runnable_tasks(void)
 			continue;
 
 		sleeps = READ_ONCE(task->nvcsw);
-		user_time = READ_ONCE(task->utime);
-		while (task != current && is_in_kernel_and_runnable(task) &&
-		       sleeps == READ_ONCE(task->nvcsw) && user_time == READ_ONCE(task->utime))
+		start = run_time(task);
+		while (task != current && task_is_running(task) &&
+		       sleeps == READ_ONCE(task->nvcsw) &&
+		       run_time(task) - start < 100 * NSEC_PER_MSEC)
 			usleep_range(1000, 2000);
 		put_task_struct(task);
 	}

@@ -32,6 +32,11 @@ fn leads_to(display: &Device, panel: &Device) -> bool {
         .any(|dev| ptr::eq(&*dev, display))
 }
 
+fn may_autoprobe(dev: &Device) -> bool {
+    // SAFETY: `dev` is valid.
+    unsafe { bindings::panel_rs_device_may_autoprobe(device::as_raw(dev)) }
+}
+
 /// The driver core refuses a link that would close a cycle, such as to a display that provides the
 /// panel's PWM. The panel is sound without one, so that is no error.
 fn link(consumer: &Device, supplier: &Device, flags: u32) -> bool {
@@ -98,14 +103,23 @@ pub(super) fn link_display(panel: &Device, display: &Device) -> Result {
 pub(in crate::abstractions) fn announce(panel: &Device) {
     let panel: ARef<Device> = panel.into();
     let _ = errands::run(move || {
+        let mut next = upstream(&panel);
+        // A new link to a deferred device counts as probing until the next try, which must come.
+        let linkable = next
+            .as_ref()
+            .filter(|dev| may_autoprobe(dev) || !Locked::new(dev).is_deferred());
         // This waits for the probe to end. The driver core warns of a link between two probes.
         let lock = Locked::new(&panel);
-        let mut next = upstream(&panel).filter(|dev| lock.is_bound() && link(dev, &panel, 0));
+        if !lock.is_bound() {
+            return;
+        }
+        if let Some(transmitter) = linkable {
+            link(transmitter, &panel, 0);
+        }
         drop(lock);
         for _ in 0..LONGEST_CHAIN {
             let Some(dev) = next else { break };
-            // SAFETY: `dev` is valid, and on the platform or the I2C bus.
-            if unsafe { bindings::panel_rs_device_may_autoprobe(device::as_raw(&dev)) } {
+            if may_autoprobe(&dev) {
                 // SAFETY: `dev` is valid, and we hold no device lock. One that is bound is left so.
                 unsafe { bindings::device_attach(device::as_raw(&dev)) };
             }

@@ -25,11 +25,19 @@ impl<'a> Locked<'a> {
         is_taken.then(|| Self(dev, NotThreadSafe))
     }
 
+    fn status(&self) -> kernel::bindings::dl_dev_state {
+        // SAFETY: The device is valid, and the core writes this field under the lock that we hold.
+        unsafe { (*device::as_raw(self.0)).links.status }
+    }
+
     /// Returns whether a driver is bound, and the driver core has not begun to unbind it.
     pub(super) fn is_bound(&self) -> bool {
-        // SAFETY: The device is valid, and the core writes this field under the lock that we hold.
-        let status = unsafe { (*device::as_raw(self.0)).links.status };
-        status == kernel::bindings::dl_dev_state_DL_DEV_DRIVER_BOUND
+        self.status() == kernel::bindings::dl_dev_state_DL_DEV_DRIVER_BOUND
+    }
+
+    /// Returns whether the device waits for a linked supplier, which leaves it marked as probing.
+    pub(super) fn is_deferred(&self) -> bool {
+        self.status() == kernel::bindings::dl_dev_state_DL_DEV_PROBING
     }
 
     pub(super) fn driver_name(&self) -> Option<&CStr> {

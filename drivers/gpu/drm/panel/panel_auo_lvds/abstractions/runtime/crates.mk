@@ -3,7 +3,7 @@
 # Read in place of the kernel's rust/Makefile, whose rules it uses to build the crates for a module.
 
 include $(src)/Makefile
-include $(PANEL_RS_DIR)/bindgen.mk
+include $(PANEL_RS_DIR)/flags.mk
 
 # Nothing is exported, and the C helpers are compiled with the module, once it is known which.
 crates := $(filter-out exports.o helpers/%,$(obj-y))
@@ -35,6 +35,7 @@ KBUILD_RUSTFLAGS := $(filter-out $(DEBUG_RUSTFLAGS),$(KBUILD_RUSTFLAGS)) -Zfunct
 # Code is generated where it is used, so the tables of WARN()s and static keys, which the linker
 # cannot thin out, hold little that is not. `core` has no such tables, and would be there twice.
 rustflags-y += -Copt-level=z -Zshare-generics=n -Zcross-crate-inline-threshold=always
+rustflags-y += $(panel-rs-cfi-flags)
 RUSTFLAGS_REMOVE_core.o += -Zcross-crate-inline-threshold=always
 
 # Warnings here are not the user's to mend.

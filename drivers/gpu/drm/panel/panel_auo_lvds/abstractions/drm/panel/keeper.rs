@@ -16,7 +16,8 @@ pub(in crate::abstractions) unsafe trait Keeper: 'static {
 
     /// # Safety
     ///
-    /// The caller has a `hold` to give up, and does not sleep again in this module.
+    /// The caller has a `hold` to give up, and either does not sleep again in this module or
+    /// has it kept loaded in another way.
     unsafe fn release();
 }
 

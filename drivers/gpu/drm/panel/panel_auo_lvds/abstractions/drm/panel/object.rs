@@ -139,12 +139,12 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
     ///
     /// Only the DRM core calls this, through [`Self::FUNCS`].
     unsafe extern "C" fn unprepare(raw: *mut bindings::drm_panel) -> c_int {
+        // SAFETY: `raw` is valid, and the core holds `follower_lock` around this call.
+        unsafe { make_up_for_disable(raw) };
         // SAFETY: By the safety requirement.
         if let Some(data) = &mut unsafe { Self::from_raw(raw) }.state.lock().data {
             data.unprepare();
         }
-        // SAFETY: `raw` is valid, and the core holds `follower_lock` around this call.
-        unsafe { make_up_for_disable(raw) };
         0
     }
 

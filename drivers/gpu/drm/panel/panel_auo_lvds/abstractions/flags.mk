@@ -1,5 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
 #
+# What the module and its runtime are both built with.
+
+# LLVM merges functions whose CFI types differ. Linux 7.3 passes this itself, and 6.18 does not.
+panel-rs-cfi-flags := $(if $(CONFIG_CFI),-Zmerge-functions=disabled)
+
 # bindgen is libclang even when the kernel is built with gcc, so it gets only those flags that
 # decide what the headers declare and how they lay it out.
 
