@@ -12,5 +12,5 @@ for _ in 1 2; do
 	expect_off
 	expect "" "$(holder encoder)$(holder "$DISPLAY_DEVICE")" "what is still bound"
 done
-expect "" "$(dmesg | grep 'OF: .*leak')" "the complaints of references left"
+expect "" "$(dmesg | grep 'expected refcount')" "the complaints of references left"
 rmmod panel_auo_lvds || fail rmmod

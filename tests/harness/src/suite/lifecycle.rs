@@ -109,7 +109,9 @@ fn firmware() -> Vec<Case> {
     vec![
         left_lit("left-lit-by-the-bootloader"),
         left_lit("left-lit-with-the-eeprom-on-vdd")
-            .node("ddc-i2c-bus = <&i2c1>; vedid-supply = <&reg_vdd>;")
+            .node("ddc-i2c-bus = <&ddc>; vedid-supply = <&reg_vdd>;")
+            .dts(r#"&ddc { status = "okay"; };"#)
+            .with(|scenario| scenario.script.insert_str(0, "echo 6 >$RIG/ddc/error; "))
             .logs(&["no answer"]),
         case("left-powered-behind-an-enable-pin")
             .manual_host()
@@ -129,7 +131,7 @@ fn firmware() -> Vec<Case> {
             .excuses(&["vled without lvds"]),
         case("left-powered-by-the-bootloader")
             .dts(boot_on)
-            .script("sleep 40; expect 1 $(line 0) vdd; cycle; cycle")
+            .script("mark start; sleep 40; expect 1 $(line 0) vdd; cycle; cycle")
             .check(|outcome| {
                 same(
                     outcome.waveform.times(VDD_OFF).len(),

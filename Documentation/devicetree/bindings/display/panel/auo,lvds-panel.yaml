@@ -127,6 +127,7 @@ properties:
   label: true
   panel-timing: true
   port: true
+  post-init-providers: true
   rotation: true
 
 required:
