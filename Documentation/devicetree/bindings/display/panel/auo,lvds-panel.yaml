@@ -13,7 +13,7 @@ description:
   A laptop panel has three supplies. VDD feeds its logic, VLED its backlight
   and VEDID its EDID EEPROM. Its datasheet orders the first two against the
   LVDS signal, the backlight's PWM and the backlight's enable input, which is
-  why VLED belongs to this node and not to the backlight's.
+  why VLED and that input belong to this node and not to the backlight's.
 
 allOf:
   - $ref: panel-common.yaml#
@@ -68,6 +68,12 @@ properties:
 
   vedid-supply:
     description: VEDID, 3.0 V to 3.6 V, if it has a switch of its own.
+
+  led-enable-gpios:
+    maxItems: 1
+    description:
+      The panel's backlight enable input, often called LED_EN. The backlight's
+      node must not have the same pin.
 
   dcr-gpios:
     maxItems: 1
@@ -143,11 +149,14 @@ additionalProperties: false
 
 examples:
   - |
+    #include <dt-bindings/gpio/gpio.h>
+
     panel {
         compatible = "auo,b101xtn01.1";
         power-supply = <&reg_vdd>;
         vled-supply = <&reg_vled>;
         backlight = <&backlight>;
+        led-enable-gpios = <&gpio1 4 GPIO_ACTIVE_HIGH>;
 
         port {
             endpoint {

@@ -13,9 +13,10 @@ use crate::{
 };
 use kernel::{fmt, prelude::*};
 
+/// The parts are boxed, since each move of the whole would cost its size in stack and in code.
 pub(crate) struct LvdsPanel {
-    pub(crate) setup: Setup,
-    pub(crate) power: Sequencer<Pins>,
+    pub(crate) setup: KBox<Setup>,
+    pub(crate) power: KBox<Sequencer<Pins>>,
 }
 
 impl Operations for LvdsPanel {
@@ -40,6 +41,10 @@ impl Operations for LvdsPanel {
     }
 
     fn get_modes(&mut self, connector: &mut Connector<'_>) -> Result {
+        // Another output can be started between our `prepare` and our signal, and take its time.
+        if connector.has_siblings() {
+            self.power.end_pulse();
+        }
         if self.setup.replace_edid(connector.replacement_edid())? {
             self.power.also_keep(&self.setup.config.sequence);
             if self.setup.is_refused {

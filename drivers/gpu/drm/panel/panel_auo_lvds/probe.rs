@@ -4,6 +4,7 @@
 
 use crate::{
     abstractions::{
+        clock::Micros,
         connector::ConnectorType,
         driver::{probe_error, Driver},
         of::Node,
@@ -25,6 +26,8 @@ impl Driver for LvdsPanel {
     const CONNECTOR_TYPE: ConnectorType = ConnectorType::Lvds;
 
     fn probe(dev: &Device<Bound>) -> Result<Self> {
+        // Allocated first, since nothing may fail once the panel is taken over.
+        let (setup, power) = (KBox::new_uninit(GFP_KERNEL)?, KBox::new_uninit(GFP_KERNEL)?);
         let mut warnings = Warnings::default();
         let (firmware, suppliers) = firmware::read(&Node::of(dev).ok_or(ENODEV)?, &mut warnings)?;
         let mut panel = Unidentified::claim(dev, &firmware, &suppliers)?;
@@ -35,24 +38,29 @@ impl Driver for LvdsPanel {
             true => panel.examine(),
             false => None,
         };
-        let decided = Config::decide(&firmware, &voltages, &eeprom, &mut warnings)
-            .map_err(|refusal| {
+        let decided = Config::decide(&firmware, &voltages, &eeprom, &mut warnings);
+        let config = match (decided, warnings.lines().map(drop)) {
+            (Ok(config), Ok(())) => config,
+            (decided, _) => {
                 // A property that was set aside may be what led to it.
                 warnings.log(dev, &Warnings::default());
-                probe_error(dev, EINVAL, fmt!("{}", refusal))
-            })
-            .and_then(|config| warnings.lines().map(|_| config));
-        let config = match decided {
-            Ok(config) => config,
-            Err(error) => {
                 panel.give_up();
-                return Err(error);
+                let refused = |refusal| probe_error(dev, EINVAL, fmt!("{}", refusal));
+                return Err(decided.err().map_or(ENOMEM, refused));
             }
         };
 
-        let power = panel.into_sequencer(&config);
-        let setup = Setup::new(dev, firmware, voltages, eeprom, config, warnings);
+        let power = panel.into_sequencer(&config, power);
+        let setup = Setup::new(setup, dev, firmware, voltages, eeprom, config, warnings);
         Ok(Self { setup, power })
+    }
+
+    fn alarm(&self) -> Option<Micros> {
+        self.power.pulse_ends_at()
+    }
+
+    fn ring(&mut self) {
+        self.power.end_pulse();
     }
 
     fn report_rival(dev: &Device, rival: &BStr) {

@@ -8,11 +8,12 @@ use crate::{
     firmware::{edid::Edid, settings::mapping_name, Firmware},
     warnings::Warnings,
 };
+use core::mem::MaybeUninit;
 use kernel::{device::Device, prelude::*, sync::aref::ARef};
 
 pub(crate) struct Setup {
     dev: ARef<Device>,
-    pub(crate) firmware: Firmware,
+    pub(crate) firmware: KBox<Firmware>,
     voltages: Voltages,
     eeprom: EdidReading,
     /// What the user has put in the EEPROM's place. Only a connector can tell.
@@ -26,16 +27,18 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
+    #[inline(never)]
     pub(crate) fn new(
+        memory: KBox<MaybeUninit<Self>>,
         dev: &Device,
-        firmware: Firmware,
+        firmware: KBox<Firmware>,
         voltages: Voltages,
         eeprom: EdidReading,
         config: Config,
         warnings: Warnings,
-    ) -> Self {
+    ) -> KBox<Self> {
         log(dev, &config, &warnings, &Warnings::default());
-        Self {
+        let setup = Self {
             dev: dev.into(),
             firmware,
             voltages,
@@ -45,10 +48,12 @@ impl Setup {
             said: warnings,
             has_said_no_mode: false,
             is_refused: false,
-        }
+        };
+        KBox::write(memory, setup)
     }
 
     /// Decides anew if the replacement for the EDID has come, changed or gone, and says whether.
+    #[inline(never)]
     pub(crate) fn replace_edid(&mut self, replacement: Option<EdidBlock>) -> Result<bool> {
         if replacement == self.replacement {
             return Ok(false);

@@ -47,6 +47,7 @@ int panel_rs_backlight_disable(struct backlight_device *bd);
 int panel_rs_backlight_enable(struct backlight_device *bd);
 int panel_rs_backlight_get_brightness(const struct backlight_device *bd);
 s64 panel_rs_boottime_us(void);
+int panel_rs_connector_count(const struct drm_device *drm);
 const char *panel_rs_dev_name(const struct device *dev);
 void panel_rs_list_del(struct list_head *entry);
 void panel_rs_module_put(void);

@@ -9,12 +9,13 @@ use super::{
         panel::{Operations, Registration},
     },
     guards::{
-        errands::Errands,
+        errands::{self, Errands},
         exit::{ExitBarrier, GuardedKeeper},
         links,
         rivals::{Claimant, RivalWatch},
         unbind::{GuardedUnbind, InUse},
     },
+    resources::clock::{self, Micros},
 };
 use kernel::{
     device::{Bound, Device},
@@ -33,6 +34,15 @@ pub trait Driver: Operations + Sized {
     /// Nothing can fail after this, so it may end by taking over running hardware. The result is
     /// dropped when the device is unbound.
     fn probe(dev: &Device<Bound>) -> Result<Self>;
+
+    /// Returns when [`Self::ring`] is to be called, if at all. This is asked once, after the probe.
+    fn alarm(&self) -> Option<Micros> {
+        None
+    }
+
+    /// Called once for an [`Self::alarm`], unless the device is unbound first. That is no sooner
+    /// than its time, except that without memory it is at once.
+    fn ring(&mut self) {}
 
     /// Called when another driver is found bound to a device with one of those compatibles.
     fn report_rival(_dev: &Device, _rival: &BStr) {}
@@ -68,6 +78,16 @@ impl<T: Driver + Matches> compat::Probe for Binding<T> {
     fn probe(dev: &Device<Bound>) -> Result<Self> {
         let registration = Registration::new(dev, T::CONNECTOR_TYPE, || T::probe(dev))?;
         links::announce(dev);
+        if let Some(time) = registration.with_data(|data| data.alarm()).flatten() {
+            let ring = registration.deferred(T::ring);
+            let is_set = errands::run(move || {
+                clock::sleep_until(time);
+                ring();
+            });
+            if is_set.is_err() {
+                registration.with_data(T::ring);
+            }
+        }
         Ok(Self(registration))
     }
 }

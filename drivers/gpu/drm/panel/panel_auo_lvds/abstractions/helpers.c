@@ -25,6 +25,11 @@ s64 panel_rs_boottime_us(void)
 	return ktime_to_us(ktime_get_boottime());
 }
 
+int panel_rs_connector_count(const struct drm_device *drm)
+{
+	return READ_ONCE(drm->mode_config.num_connector);
+}
+
 const char *panel_rs_dev_name(const struct device *dev)
 {
 	return dev_name(dev);

@@ -60,6 +60,7 @@ mod guards;
 pub mod driver;
 
 pub use drm::{connector, ddc, mode, panel};
+pub use guards::backlight_hook;
 pub use resources::{backlight, clock, gpio, of, supply};
 
 #[doc(hidden)]

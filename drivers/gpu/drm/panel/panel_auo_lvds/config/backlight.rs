@@ -7,7 +7,7 @@ use crate::{
         model::{Electrical, Led},
         timing::Range,
     },
-    firmware::backlight::PwmBacklight,
+    firmware::{backlight::PwmBacklight, Firmware},
     warnings::Warnings,
 };
 use kernel::prelude::*;
@@ -19,7 +19,7 @@ const LIKELY_VLED_MV: Range = Range::new(5_500, 21_000);
 pub(super) fn check(
     light: &PwmBacklight,
     electrical: &Electrical,
-    panel_has_vled: bool,
+    firmware: &Firmware,
     warnings: &mut Warnings,
 ) {
     let descends = light.levels.first() > light.levels.last();
@@ -46,16 +46,35 @@ pub(super) fn check(
     }
 
     let sequence = &electrical.sequence;
-    if light.has_enable_pin {
-        let (on, off) = ("post-pwm-on-delay-ms", "pwm-off-delay-ms");
-        check_delay(on, light.on_delay_ms, sequence.pwm_to_light, warnings);
-        check_delay(off, light.off_delay_ms, sequence.dark_to_pwm_off, warnings);
+    for (name, delay_ms, allowed) in [
+        (
+            "post-pwm-on-delay-ms",
+            light.on_delay_ms,
+            sequence.pwm_to_light,
+        ),
+        (
+            "pwm-off-delay-ms",
+            light.off_delay_ms,
+            sequence.dark_to_pwm_off,
+        ),
+    ] {
+        match (firmware.has_led_enable_pin, light.has_enable_pin) {
+            (false, true) => check_delay(name, delay_ms, allowed, warnings),
+            (true, false) if delay_ms > 0 => warnings.add(fmt!(
+                "backlight: {} only lengthens the gap that led-enable-gpios gets; remove it, or \
+                 set it to <0>",
+                name
+            )),
+            _ => {}
+        }
     }
 
     // A rail of another voltage feeds something else, such as a converter, and must stay put.
     let vled_mv = electrical.led.map_or(LIKELY_VLED_MV, |led| led.vled_mv);
     let is_vled = |microvolts: u32| vled_mv.contains(microvolts / 1000);
-    if light.switched_supply_uv.is_some_and(is_vled) && !panel_has_vled && sequence.vled_to_pwm > 0
+    if light.switched_supply_uv.is_some_and(is_vled)
+        && firmware.vled.is_none()
+        && sequence.vled_to_pwm > 0
     {
         warnings.add(fmt!(
             "backlight: its power-supply comes on after the PWM, but VLED must lead it; move it \
@@ -104,7 +123,8 @@ fn check_delay(name: &str, delay_ms: u32, allowed_us: Range, warnings: &mut Warn
         most => most / 1000,
     };
     warnings.add(fmt!(
-        "backlight: {} is {}, allowed {}; set it to <{}>",
+        "backlight: {} is {}, allowed {}; move its enable-gpios to the panel as \
+         led-enable-gpios, which needs no delays, or set it to <{}>",
         name,
         delay_ms,
         Range::new(least, most),

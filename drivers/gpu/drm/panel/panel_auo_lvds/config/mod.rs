@@ -74,7 +74,7 @@ impl Config {
 
         supplies::check(firmware, voltages, model, warnings)?;
         if let Some(Light::Pwm(light)) = &firmware.light {
-            backlight::check(light, electrical, firmware.vled.is_some(), warnings);
+            backlight::check(light, electrical, firmware, warnings);
         }
         let timing = mode::checked_timing(firmware, model, warnings);
         let preferred = mode::prefer(firmware, model, timing, edid.zip(edid_mode), warnings);

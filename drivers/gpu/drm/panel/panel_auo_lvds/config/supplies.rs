@@ -9,7 +9,7 @@ use crate::{
         model::{Model, RAMP},
         timing::Range,
     },
-    firmware::{backlight::PwmBacklight, rail::Rail, Firmware, Light},
+    firmware::{rail::Rail, Firmware, Light},
     power::sequencer::{BacklightLags, Lags},
     warnings::Warnings,
 };
@@ -131,37 +131,33 @@ fn vdd_startup(firmware: &Firmware) -> u32 {
     startup(firmware.vdd.filter(|_| !firmware.has_enable_pin))
 }
 
-fn pwm_lags(light: &PwmBacklight) -> BacklightLags {
+fn backlight_lags(firmware: &Firmware) -> Option<BacklightLags> {
     let sleep = |ms: u32| clock::least_msleep(ms.min(1000) as u16);
-    match light.has_enable_pin {
-        true => BacklightLags {
-            pwm_to_light: sleep(light.on_delay_ms),
-            dark_to_pwm_off: sleep(light.off_delay_ms),
-            pwm_tail: 0,
-        },
-        // The PWM is then left running at no duty, from the end of its current period.
-        false => BacklightLags {
-            pwm_tail: light
-                .period_ns
-                .unwrap_or(0)
-                .div_ceil(1000)
-                .min(20_000)
-                .into(),
-            ..BacklightLags::default()
-        },
-    }
+    let (latency, makes_gaps) = (firmware.pwm_latency(), firmware.has_led_enable_pin);
+    let (pwm_to_light, dark_to_pwm_off) = match &firmware.light {
+        None => return makes_gaps.then(BacklightLags::default),
+        Some(Light::Pwm(light)) if light.has_enable_pin => {
+            (sleep(light.on_delay_ms), sleep(light.off_delay_ms))
+        }
+        Some(_) if makes_gaps => (latency, latency),
+        Some(_) => (0, 0),
+    };
+    Some(BacklightLags {
+        pwm_to_light,
+        dark_to_pwm_off,
+        pwm_tail: latency,
+        makes_gaps,
+    })
 }
 
 /// Returns the time that the suppliers take by themselves, which is the same for every model.
 pub(crate) fn lags(firmware: &Firmware) -> Lags {
     Lags {
         signal: firmware.host.transmitter.map_or(0, |entry| entry.least_lag),
+        is_prompt: firmware.host.is_prompt,
         holds_vdd: host::needs_vdd_held(&firmware.host),
         vdd_startup: vdd_startup(firmware).into(),
         vled_startup: startup(firmware.vled).into(),
-        backlight: firmware.light.as_ref().map(|light| match light {
-            Light::Pwm(light) => pwm_lags(light),
-            Light::Other => BacklightLags::default(),
-        }),
+        backlight: backlight_lags(firmware),
     }
 }

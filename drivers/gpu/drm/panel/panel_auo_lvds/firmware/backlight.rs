@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A `pwm-backlight` node.
+//! A `pwm-backlight` node, and whose the light's enable pin is.
 
 use super::{
     property::{self, number_or_zero},
     rail::Chain,
 };
-use crate::abstractions::of::Node;
+use crate::{abstractions::of::Node, warnings::Warnings};
 use kernel::prelude::*;
 
 /// `PWM_POLARITY_INVERTED`.
@@ -70,4 +70,26 @@ impl PwmBacklight {
             switched_supply_uv: supply.and_then(|supply| supply.microvolts()),
         }))
     }
+}
+
+/// Returns whether the panel's node has an enable pin that is not the backlight's too.
+pub(super) fn panel_has_enable_pin(
+    panel: &Node,
+    light: Option<&Node>,
+    warnings: &mut Warnings,
+) -> bool {
+    let Some(pin) = property::gpio(panel, c"led-enable-gpios", c"led-enable-gpio") else {
+        return false;
+    };
+    let theirs = light.and_then(|light| {
+        property::gpio(light, c"enable-gpios", c"enable-gpio")
+            .or_else(|| property::gpio(light, c"gpios", c"gpio"))
+    });
+    if theirs == Some(pin) {
+        warnings.add(fmt!(
+            "ignoring led-enable-gpios: that pin is given to the backlight too; remove it from \
+             the backlight's node, or in an overlay set it to <0> there"
+        ));
+    }
+    theirs != Some(pin)
 }

@@ -14,6 +14,8 @@ pub(crate) struct Host {
     /// The device at the other end of the panel's port, if it is in the table.
     pub(crate) transmitter: Option<&'static Transmitter>,
     pub(crate) is_dual_link: bool,
+    /// Whether all that lies between the CRTC and the panel is known to start at once.
+    pub(crate) is_prompt: bool,
     /// Whether the link is made by an encoder that no driver can stop.
     pub(crate) has_free_running_encoder: bool,
     /// What a controller that needs a parallel format sends by itself, if there is one.
@@ -44,11 +46,17 @@ impl Host {
             transmitter,
             // i.MX6's LDB splits the pixels by a flag of its own, and has one port for both links.
             is_dual_link: panel.remote(1).is_some() || node.has(c"fsl,dual-channel"),
+            is_prompt: transmitter.is_some_and(|entry| entry.is_prompt),
             ..Self::default()
         };
         match transmitter.map(|entry| entry.kind) {
             Some(Kind::Encoder) => {
                 let supply = Chain::read(&node, c"power-supply")?;
+                let controller = upstream(&node).and_then(|(_, entry)| entry);
+                host.is_prompt = controller.is_some_and(|entry| entry.is_prompt)
+                    && supply
+                        .as_ref()
+                        .is_none_or(|supply| supply.rail().startup == 0);
                 host.has_free_running_encoder =
                     !property::has_gpio(&node, c"powerdown-gpios", c"powerdown-gpio")
                         && !supply.is_some_and(|supply| supply.is_switched());
@@ -56,7 +64,7 @@ impl Host {
                     default,
                     past_encoders: true,
                     gates_clock,
-                }) = upstream(&node).and_then(|(_, entry)| Some(entry?.kind))
+                }) = controller.map(|entry| entry.kind)
                 {
                     host.has_free_running_encoder &= !gates_clock;
                     (host.parallel_default, host.bus_width) = (Some(default), bus_width(&node));

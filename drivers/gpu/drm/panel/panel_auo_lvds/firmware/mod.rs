@@ -13,7 +13,7 @@ pub(crate) mod settings;
 pub(crate) mod timing;
 
 use crate::{
-    abstractions::of::Node,
+    abstractions::{clock::Micros, of::Node},
     datasheet::{self, model::Model},
     warnings::Warnings,
 };
@@ -46,7 +46,25 @@ pub(crate) struct Firmware {
     pub(crate) vedid_needs_vdd: bool,
     pub(crate) has_enable_pin: bool,
     pub(crate) has_dcr_pin: bool,
+    /// Whether the light's enable pin is this driver's to switch.
+    pub(crate) has_led_enable_pin: bool,
     pub(crate) light: Option<Light>,
+}
+
+impl Firmware {
+    /// Returns how long the PWM can take to start or stop. `pwm-backlight` without an enable pin
+    /// leaves it running at no duty, and a new duty holds only from the end of a period.
+    pub(crate) fn pwm_latency(&self) -> Micros {
+        match &self.light {
+            Some(Light::Pwm(light)) if !light.has_enable_pin => light
+                .period_ns
+                .unwrap_or(0)
+                .div_ceil(1000)
+                .min(20_000)
+                .into(),
+            _ => 0,
+        }
+    }
 }
 
 /// The nodes that the panel's resources are claimed by. A property that points nowhere is an empty
@@ -60,7 +78,8 @@ pub(crate) struct Suppliers {
 }
 
 /// Reads a panel's node. A malformed setting is reported, and reads as absent.
-pub(crate) fn read(node: &Node, warnings: &mut Warnings) -> Result<(Firmware, Suppliers)> {
+#[inline(never)]
+pub(crate) fn read(node: &Node, warnings: &mut Warnings) -> Result<(KBox<Firmware>, Suppliers)> {
     let suppliers = Suppliers {
         vdd: Chain::read(node, c"power-supply")?,
         vled: Chain::read(node, c"vled-supply")?,
@@ -75,7 +94,8 @@ pub(crate) fn read(node: &Node, warnings: &mut Warnings) -> Result<(Firmware, Su
     }
 
     let vdd = suppliers.vdd.as_ref();
-    let light = match suppliers.backlight.as_ref().and_then(Option::as_ref) {
+    let light_node = suppliers.backlight.as_ref().and_then(Option::as_ref);
+    let light = match light_node {
         Some(light) => Some(PwmBacklight::read(light, vdd)?.map_or(Light::Other, Light::Pwm)),
         None => None,
     };
@@ -92,7 +112,8 @@ pub(crate) fn read(node: &Node, warnings: &mut Warnings) -> Result<(Firmware, Su
             .is_some_and(|(vdd, vedid)| vdd.is_switched_by(vedid)),
         has_enable_pin: property::has_gpio(node, c"enable-gpios", c"enable-gpio"),
         has_dcr_pin: property::has_gpio(node, c"dcr-gpios", c"dcr-gpio"),
+        has_led_enable_pin: backlight::panel_has_enable_pin(node, light_node, warnings),
         light,
     };
-    Ok((firmware, suppliers))
+    Ok((KBox::new(firmware, GFP_KERNEL)?, suppliers))
 }

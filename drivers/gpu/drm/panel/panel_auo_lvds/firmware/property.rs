@@ -32,7 +32,19 @@ pub(crate) fn number_or_zero(node: &Node, name: &CStr) -> u32 {
 
 /// Returns whether a node has a GPIO, under either of the names that gpiolib takes.
 pub(crate) fn has_gpio(node: &Node, name: &CStr, old_name: &CStr) -> bool {
-    node.has(name) || node.has(old_name)
+    gpio(node, name, old_name).is_some()
+}
+
+/// Returns a GPIO's controller and line, without the flags. As for gpiolib, `<0>` is none.
+pub(super) fn gpio<'a>(node: &'a Node, name: &CStr, old_name: &CStr) -> Option<&'a [u8]> {
+    let is_line = |value: &&[u8]| cells(value).next().is_some_and(|phandle| phandle != 0);
+    let given = |name| node.property(name).filter(is_line);
+    let value = given(name).or_else(|| given(old_name))?;
+    Some(
+        value
+            .get(..value.len().saturating_sub(4).max(8))
+            .unwrap_or(value),
+    )
 }
 
 /// Returns the text of a value that is exactly one string.

@@ -3,54 +3,31 @@
 //! The real board: the regulators, GPIOs and backlight that the panel's node points to.
 
 use super::{
+    light::Light,
     rail::Rail,
     sequencer::{Board, Found, Line, State},
+    supplier::{get_rail, supplier_error},
     vdd::Vdd,
 };
 use crate::{
     abstractions::{
-        backlight::Backlight,
         clock::{self, Micros},
-        driver::probe_error,
         gpio::Output,
     },
-    firmware::{rail::Chain, Firmware, Suppliers},
+    datasheet::model::Sequence,
+    firmware::{Firmware, Suppliers},
 };
-use core::ffi::CStr;
 use kernel::{
     device::{Bound, Device},
     prelude::*,
     sync::aref::ARef,
 };
 
-/// Fails the probe, or defers it, over the supplier that `property` points to.
-pub(super) fn supplier_error(dev: &Device<Bound>, property: &str, error: Error) -> Error {
-    let reason = if error == EPROBE_DEFER {
-        "is not ready; check that its driver is loaded and its node enabled"
-    } else {
-        "cannot be used; check what it points to"
-    };
-    // The driver core passes over ENODEV in silence, and tries the next driver.
-    let error = if error == ENODEV { EINVAL } else { error };
-    probe_error(dev, error, fmt!("{} {}", property, reason))
-}
-
-/// Gets the supply called `name`, whose property is `property`, if the panel has it.
-pub(super) fn get_rail(
-    dev: &Device<Bound>,
-    name: &CStr,
-    property: &str,
-    chain: Option<&Chain>,
-) -> Result<Option<Rail>> {
-    let rail = chain.map(|chain| Rail::get(dev, name, chain)).transpose();
-    rail.map_err(|error| supplier_error(dev, property, error))
-}
-
 pub(crate) struct Pins {
     dev: ARef<Device>,
     pub(super) vdd: Vdd,
     pub(super) vled: Option<Rail>,
-    backlight: Option<Backlight>,
+    light: Light,
     dcr: Option<Output>,
     /// Whether `dcr` is active while VLED is on. Like any input, it is low while VDD is off.
     dynamic_contrast: bool,
@@ -59,13 +36,16 @@ pub(crate) struct Pins {
 
 impl Pins {
     /// Claims everything, and switches no rail on.
-    pub(super) fn claim(dev: &Device<Bound>, suppliers: &Suppliers) -> Result<Self> {
+    pub(super) fn claim(
+        dev: &Device<Bound>,
+        firmware: &Firmware,
+        suppliers: &Suppliers,
+    ) -> Result<Self> {
         let failed = |property| move |error| supplier_error(dev, property, error);
         let vdd = get_rail(dev, c"power", "power-supply", suppliers.vdd.as_ref())?;
         let vled = get_rail(dev, c"vled", "vled-supply", suppliers.vled.as_ref())?;
-        let backlight = suppliers.backlight.as_ref();
-        let backlight = backlight.map(|node| Backlight::get(node.as_ref().ok_or(EINVAL)?));
-        let backlight = backlight.transpose().map_err(failed("backlight"))?;
+        let pwm_delay = firmware.has_led_enable_pin.then(|| firmware.pwm_latency());
+        let mut light = Light::claim(dev, suppliers.backlight.as_ref(), pwm_delay)?;
 
         let dcr = Output::get(dev, c"dcr", false).map_err(failed("dcr-gpios"))?;
         let mut reset = Output::get_as_is(dev, c"reset").map_err(failed("reset-gpios"))?;
@@ -77,11 +57,12 @@ impl Pins {
         if let Some(line) = &mut reset {
             line.set(true).map_err(failed("reset-gpios"))?;
         }
+        light.settle(dev)?;
         Ok(Self {
             dev: dev.into(),
             vdd,
             vled,
-            backlight,
+            light,
             dcr,
             dynamic_contrast: false,
             _reset: reset,
@@ -101,8 +82,8 @@ impl Pins {
     /// along with any rail behind them.
     pub(super) fn hold_as_found(&mut self, firmware: &Firmware) -> Found {
         let vled_is_on = self.vled.as_ref().is_some_and(Rail::is_on);
-        let is_lit = match &self.backlight {
-            Some(backlight) => backlight.is_lit() && (vled_is_on || self.vled.is_none()),
+        let is_lit = match self.light.is_lit() {
+            Some(is_lit) => is_lit && (vled_is_on || self.vled.is_none()),
             None => vled_is_on,
         };
         // A rail that is merely on may be so for another device's sake.
@@ -124,6 +105,7 @@ impl Pins {
             state,
             vled_is_on,
             holds_rail,
+            pulse: None,
         }
     }
 
@@ -153,12 +135,7 @@ impl Board for Pins {
         let (name, result) = match line {
             Line::Vdd => ("VDD", self.vdd.set(on)),
             Line::Vled => ("VLED", self.switch_vled(on)),
-            Line::Backlight => (
-                "the backlight",
-                self.backlight
-                    .as_mut()
-                    .map_or(Ok(()), |backlight| backlight.set(on)),
-            ),
+            Line::Backlight => ("the backlight", self.light.set(on)),
         };
         result.inspect_err(|error| {
             dev_err!(
@@ -169,6 +146,10 @@ impl Board for Pins {
                 error.to_errno()
             );
         })
+    }
+
+    fn keep(&mut self, sequence: &Sequence) {
+        self.light.keep(sequence);
     }
 
     fn unpowered_since(&self) -> Option<Micros> {

@@ -7,19 +7,22 @@
 
 use crate::{
     abstractions::clock::Micros,
-    datasheet::model::{Sequence, RAMP},
+    datasheet::model::{ms, Sequence, RAMP},
 };
 use kernel::prelude::*;
 
 /// How often switching something off is tried: a passing bus error must not leave it on.
 const OFF_ATTEMPTS: usize = 3;
 
+/// What a prompt host is left for starting its signal, out of the longest time after VDD.
+const HOST_RESERVE: u32 = ms(10);
+
 /// What the sequencer switches. The LVDS signal belongs to the display driver.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Line {
     Vdd,
     Vled,
-    /// The PWM and the enable pin, which the backlight's driver switches in one call.
+    /// The PWM and the enable pin, with the gap between them.
     Backlight,
 }
 
@@ -31,6 +34,9 @@ pub(crate) trait Board {
     fn switch(&mut self, line: Line, on: bool) -> Result;
     /// Returns since when the panel has had no VDD, or `None` while it has, whoever keeps it on.
     fn unpowered_since(&self) -> Option<Micros>;
+
+    /// Takes note of the gaps that [`Line::Backlight`] may have to make.
+    fn keep(&mut self, _sequence: &Sequence) {}
 
     /// Switches a line off. The board has logged any failure, and going on is all that is left.
     fn lower(&mut self, line: Line) {
@@ -58,6 +64,8 @@ pub(crate) trait Board {
 pub(crate) struct Lags {
     /// The least time from the return of `prepare` to the signal.
     pub(crate) signal: u32,
+    /// Whether the host is known to start the signal without a sleep after `prepare`.
+    pub(crate) is_prompt: bool,
     /// Whether the signal may come at any time, so that VDD stays on for as long as we are bound.
     pub(crate) holds_vdd: bool,
     /// From the closing of VDD's switch to the return.
@@ -70,12 +78,14 @@ pub(crate) struct Lags {
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct BacklightLags {
-    /// The least time from the PWM's start to the light.
+    /// The least time from the call to the light.
     pub(crate) pwm_to_light: Micros,
     /// The least time from darkness to the PWM's end.
     pub(crate) dark_to_pwm_off: Micros,
     /// The longest that the PWM, and with it the light, goes on after the return.
     pub(crate) pwm_tail: Micros,
+    /// Whether the sequence's own two gaps come on top, as the enable pin is the panel's.
+    pub(crate) makes_gaps: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -93,6 +103,15 @@ pub(crate) struct Found {
     pub(crate) vled_is_on: bool,
     /// Whether VDD's regulator is held already, as it can be behind a switch of unknown state.
     pub(crate) holds_rail: bool,
+    /// VDD, if the probe has switched it on for the EDID and left it so.
+    pub(crate) pulse: Option<Pulse>,
+}
+
+/// The bounds of the moment at which VDD's switch closed.
+#[derive(Clone, Copy)]
+pub(crate) struct Pulse {
+    pub(crate) earliest: Micros,
+    pub(crate) latest: Micros,
 }
 
 /// The waits, in the order of a power cycle.
@@ -124,6 +143,8 @@ pub(crate) struct Sequencer<B: Board> {
     /// What the wait for the signal counts from.
     vdd_on_at: Micros,
     prepared_at: Micros,
+    /// Until when a `prepare` can carry on from the probe's pulse, while that lasts.
+    pulse_ends_at: Option<Micros>,
     measured: [Option<u32>; WAITS],
 }
 
@@ -132,7 +153,8 @@ fn after(edge: Micros, delay: u32) -> Micros {
 }
 
 impl<B: Board> Sequencer<B> {
-    pub(crate) fn new(board: B, sequence: Sequence, lags: Lags) -> Self {
+    pub(crate) fn new(mut board: B, sequence: Sequence, lags: Lags) -> Self {
+        board.keep(&sequence);
         Self {
             board,
             sequence,
@@ -141,6 +163,7 @@ impl<B: Board> Sequencer<B> {
             has_powered: false,
             vdd_on_at: 0,
             prepared_at: 0,
+            pulse_ends_at: None,
             measured: [None; WAITS],
         }
     }
@@ -156,6 +179,16 @@ impl<B: Board> Sequencer<B> {
     /// Keeps to `other` as well from now on. No wait ever gets shorter.
     pub(crate) fn also_keep(&mut self, other: &Sequence) {
         self.sequence = self.sequence.strictest(other);
+        self.board.keep(&self.sequence);
+    }
+
+    fn backlight_lags(&self) -> Option<BacklightLags> {
+        let mut lags = self.lags.backlight?;
+        if lags.makes_gaps {
+            lags.pwm_to_light = after(lags.pwm_to_light, self.sequence.pwm_to_light.min);
+            lags.dark_to_pwm_off = after(lags.dark_to_pwm_off, self.sequence.dark_to_pwm_off.min);
+        }
+        Some(lags)
     }
 
     /// Returns how long it last was, in microseconds, from a wait's edge to its end.
@@ -205,6 +238,25 @@ impl<B: Board> Sequencer<B> {
         if self.state != State::Lit {
             self.board.lower(Line::Backlight);
         }
+        if let Some(pulse) = found.pulse {
+            let latest_prepare = self.sequence.vdd_to_signal.max.saturating_sub(HOST_RESERVE);
+            (self.has_powered, self.vdd_on_at) = (true, pulse.latest);
+            self.pulse_ends_at = Some(after(pulse.earliest, latest_prepare));
+            if !self.lags.is_prompt && !self.lags.holds_vdd {
+                self.end_pulse();
+            }
+        }
+    }
+
+    pub(crate) fn pulse_ends_at(&self) -> Option<Micros> {
+        self.pulse_ends_at
+    }
+
+    /// Cuts the probe's pulse, unless a `prepare` has carried on from it.
+    pub(crate) fn end_pulse(&mut self) {
+        if self.pulse_ends_at.take().is_some() {
+            self.board.lower(Line::Vdd);
+        }
     }
 
     /// Raises VDD now, if the host's signal can come unannounced.
@@ -216,6 +268,11 @@ impl<B: Board> Sequencer<B> {
     }
 
     pub(crate) fn prepare(&mut self) -> Result {
+        let is_in_time = |end: &mut Micros| self.lags.holds_vdd || self.board.now() <= *end;
+        if self.pulse_ends_at.take_if(is_in_time).is_some() {
+            self.state = State::Powered;
+        }
+        self.end_pulse();
         if self.state == State::Off {
             if let Some(fell) = self.board.wait_out_off_time(self.sequence.vdd_off_to_on) {
                 self.note(Wait::VddOffToOn, fell);
@@ -261,7 +318,7 @@ impl<B: Board> Sequencer<B> {
         self.wait(Wait::SignalToVled, signal, vled_delay);
         let vled = self.raise(Line::Vled, self.lags.vled_startup, sequence.vled_ramp)?;
 
-        if let Some(backlight) = self.lags.backlight {
+        if let Some(backlight) = self.backlight_lags() {
             self.board.sleep_until(
                 after(signal, sequence.signal_to_light).saturating_sub(backlight.pwm_to_light),
             );
@@ -275,7 +332,7 @@ impl<B: Board> Sequencer<B> {
     /// Switches the backlight and VLED off, and returns when it went dark.
     fn darken(&mut self) -> Micros {
         self.state = State::Powered;
-        let Some(backlight) = self.lags.backlight else {
+        let Some(backlight) = self.backlight_lags() else {
             self.board.lower(Line::Vled);
             return self.board.now();
         };
@@ -336,7 +393,7 @@ impl<B: Board> Sequencer<B> {
             );
         }
         self.board.lower(Line::Vdd);
-        self.state = State::Off;
+        (self.state, self.pulse_ends_at) = (State::Off, None);
     }
 }
 

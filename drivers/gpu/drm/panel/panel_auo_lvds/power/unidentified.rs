@@ -3,9 +3,10 @@
 //! The little that may be done to a panel before its model is known.
 
 use super::{
-    pins::{get_rail, supplier_error, Pins},
+    pins::Pins,
     rail::Rail,
-    sequencer::{Board, Found, Line, Sequencer, State},
+    sequencer::{Board, Found, Line, Pulse, Sequencer, State},
+    supplier::{get_rail, supplier_error},
 };
 use crate::{
     abstractions::{clock, ddc::Ddc},
@@ -16,6 +17,7 @@ use crate::{
         Firmware, Suppliers,
     },
 };
+use core::mem::MaybeUninit;
 use kernel::{
     device::{Bound, Device},
     prelude::*,
@@ -24,6 +26,8 @@ use kernel::{
 const NO_POWER: Fault = Fault::Plain("its EEPROM's power does not switch on");
 
 /// A panel's resources, which can read its EDID and cannot light it.
+///
+/// Its steps are not inlined, so that their stack frames do not add up in the probe's.
 pub(crate) struct Unidentified<'a> {
     firmware: &'a Firmware,
     pins: Pins,
@@ -39,6 +43,7 @@ fn read(ddc: &Ddc) -> Result<Edid, Fault> {
 
 impl<'a> Unidentified<'a> {
     /// Does all that can defer, so that no pulse or warning is ever repeated.
+    #[inline(never)]
     pub(crate) fn claim(
         dev: &Device<Bound>,
         firmware: &'a Firmware,
@@ -49,7 +54,7 @@ impl<'a> Unidentified<'a> {
             firmware,
             ddc: ddc.map_err(|error| supplier_error(dev, "ddc-i2c-bus", error))?,
             vedid: get_rail(dev, c"vedid", "vedid-supply", suppliers.vedid.as_ref())?,
-            pins: Pins::claim(dev, suppliers)?,
+            pins: Pins::claim(dev, firmware, suppliers)?,
             found: Found::default(),
         })
     }
@@ -64,6 +69,7 @@ impl<'a> Unidentified<'a> {
     }
 
     /// Keeps on what firmware left on, and reads the EDID with as little power as it answers to.
+    #[inline(never)]
     pub(crate) fn examine(&mut self) -> EdidReading {
         self.found = self.pins.hold_as_found(self.firmware);
         let ddc = self.ddc.take()?;
@@ -104,16 +110,17 @@ impl<'a> Unidentified<'a> {
         // A backlight that is on by default would show the pulse as a white flash.
         self.pins.lower(Line::Backlight);
         self.pins.wait_out_off_time(self.off_time());
-        let edid = match self.pins.switch(Line::Vdd, true) {
-            Ok(()) => {
-                let rest = i64::from(RAMP).saturating_sub(config::lags(self.firmware).vdd_startup);
-                clock::sleep_until(clock::now().saturating_add(rest));
-                self.read_on_vedid(ddc)
-            }
-            Err(_) => Err(NO_POWER),
-        };
-        self.pins.lower(Line::Vdd);
-        edid
+        let earliest = clock::now();
+        if self.pins.switch(Line::Vdd, true).is_err() {
+            self.pins.lower(Line::Vdd);
+            return Err(NO_POWER);
+        }
+        let startup = config::lags(self.firmware).vdd_startup.min(RAMP.into());
+        let latest = clock::now().saturating_sub(startup).max(earliest);
+        // VDD stays on for now: a display that comes at once is spared the off time.
+        self.found.pulse = Some(Pulse { earliest, latest });
+        clock::sleep_until(latest.saturating_add(RAMP.into()));
+        self.read_on_vedid(ddc)
     }
 
     /// The compatible may name the wrong one of our models.
@@ -126,7 +133,7 @@ impl<'a> Unidentified<'a> {
 
     /// Lets go of a panel that is refused. Whatever binds next cannot know of a pulse.
     pub(crate) fn give_up(mut self) {
-        if self.found.holds_rail {
+        if self.found.holds_rail || self.found.pulse.is_some() {
             for line in [Line::Backlight, Line::Vled, Line::Vdd] {
                 self.pins.lower(line);
             }
@@ -135,14 +142,23 @@ impl<'a> Unidentified<'a> {
     }
 
     /// Builds the sequencer, which carries on from the state that firmware left the panel in.
-    pub(crate) fn into_sequencer(self, config: &Config) -> Sequencer<Pins> {
+    #[inline(never)]
+    pub(crate) fn into_sequencer(
+        self,
+        config: &Config,
+        memory: KBox<MaybeUninit<Sequencer<Pins>>>,
+    ) -> KBox<Sequencer<Pins>> {
         let pins = self.pins.with_dynamic_contrast(config.dynamic_contrast);
-        let mut power = Sequencer::new(pins, config.sequence, config::lags(self.firmware));
+        let lags = config::lags(self.firmware);
+        let mut power = KBox::write(memory, Sequencer::new(pins, config.sequence, lags));
         power.take_over(self.found);
         match config.preferred {
             Some(_) => power.hold_for_host(),
             // No host will enable this panel, so none would darken it before its signal stops.
-            None => power.disable(),
+            None => {
+                power.end_pulse();
+                power.disable();
+            }
         }
         power
     }

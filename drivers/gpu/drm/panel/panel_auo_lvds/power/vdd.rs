@@ -18,9 +18,7 @@ struct Switch {
 
 impl Switch {
     fn is_closed(&self) -> bool {
-        // An output that cannot be read back reads low, so only a high level says anything.
-        let reads_high = || !self.line.is_active_low() && self.line.is_active();
-        self.written.unwrap_or_else(reads_high)
+        self.written.unwrap_or_else(|| self.line.is_surely_active())
     }
 
     fn set(&mut self, on: bool) -> Result {

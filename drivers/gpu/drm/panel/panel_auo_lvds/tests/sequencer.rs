@@ -62,6 +62,7 @@ fn random_run(seed: u32) -> Option<&'static str> {
     let mut random = Random(seed.wrapping_mul(0x9e37_79b9) | 1);
     let model = MODELS.get(random.below(MODELS.len() as u32 + 1) as usize);
     let backlight = BacklightLags {
+        makes_gaps: false,
         pwm_to_light: random.time(180),
         dark_to_pwm_off: random.time(30),
         pwm_tail: 0,

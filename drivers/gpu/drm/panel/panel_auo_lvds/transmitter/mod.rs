@@ -61,6 +61,8 @@ pub(crate) struct Transmitter {
     /// How long its driver is sure to sleep between `prepare` and the signal, on every supported
     /// kernel, in microseconds.
     pub(crate) least_lag: u32,
+    /// Whether it is fed by a CRTC, which is on by then, and sleeps for under a millisecond.
+    pub(crate) is_prompt: bool,
     pub(crate) flaw: Option<Flaw>,
     pub(crate) formats: Formats,
     pub(crate) needs: ModeNeeds,

@@ -25,6 +25,7 @@ const ORDINARY: Transmitter = Transmitter {
     compatibles: &[],
     kind: Kind::Lvds,
     least_lag: 0,
+    is_prompt: false,
     flaw: None,
     formats: Formats::All,
     needs: ANY_MODE,
@@ -35,11 +36,15 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
     Transmitter {
         name: "fsl-ldb",
         compatibles: &[c"fsl,imx6sx-ldb", c"fsl,imx8mp-ldb", c"fsl,imx93-ldb"],
+        // `fsl_ldb_atomic_enable`
+        is_prompt: true,
         ..ORDINARY
     },
     Transmitter {
         name: "imx-ldb",
         compatibles: &[c"fsl,imx53-ldb", c"fsl,imx6q-ldb"],
+        // `imx_ldb_encoder_enable`
+        is_prompt: true,
         // `ipu_di_adjust_videomode`
         needs: ModeNeeds {
             h_alignment: 8,
@@ -82,6 +87,7 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
             past_encoders: false,
             gates_clock: false,
         },
+        is_prompt: true,
         ..ORDINARY
     },
     Transmitter {
@@ -115,6 +121,8 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
             c"renesas,r8a77970-lvds",
             c"renesas,r8a77980-lvds",
         ],
+        // `rcar_lvds_enable`
+        is_prompt: true,
         needs: RCAR_DU,
         ..ORDINARY
     },
@@ -186,6 +194,7 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
             past_encoders: true,
             gates_clock: true,
         },
+        is_prompt: true,
         ..ORDINARY
     },
 ];

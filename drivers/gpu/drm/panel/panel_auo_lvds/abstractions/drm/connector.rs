@@ -219,6 +219,12 @@ impl Connector<'_> {
         Ok(raw)
     }
 
+    /// Returns whether the display has other connectors, which it can light in the same commit.
+    pub fn has_siblings(&self) -> bool {
+        // SAFETY: The connector, and so its device, is valid by the type invariant.
+        unsafe { bindings::panel_rs_connector_count((*self.raw).dev) > 1 }
+    }
+
     /// Keeps the DRM core from filling an empty list with standard modes, or with those of a
     /// replacement EDID that the panel has turned down.
     pub fn refuse_fallback_modes(&mut self) {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Work that must wait for a probe to end.
+//! Work that must wait for a probe to end, or for its time.
 //!
 //! The queue is frozen during a suspend, when the driver core allows no new links. It is the
 //! module's own, since only a queue can tell when the last of its work has returned.
@@ -56,7 +56,7 @@ impl Drop for Errands {
     }
 }
 
-pub(super) fn run(errand: impl FnOnce() + Send + 'static) -> Result {
+pub(in crate::abstractions) fn run(errand: impl FnOnce() + Send + 'static) -> Result {
     let queue = QUEUE.load(Ordering::Acquire);
     if queue.is_null() {
         return Err(ENODEV);

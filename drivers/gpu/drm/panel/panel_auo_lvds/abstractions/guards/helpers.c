@@ -61,14 +61,15 @@ static u32 run_time(struct task_struct *task)
 }
 
 /*
- * Returns when each other task has slept, or has run for far longer than a function takes to
- * return. Some kernel threads never sleep.
+ * Returns when each other task has slept, has been in user space, or has run for far longer than a
+ * function takes to return. Some kernel threads never sleep.
  */
 void panel_rs_wait_for_runnable_tasks(void)
 {
 	for (int number = 1;; number++) {
 		struct task_struct *task;
 		unsigned long sleeps;
+		u64 user_time;
 		u32 start;
 
 		scoped_guard(rcu) {
@@ -83,9 +84,10 @@ void panel_rs_wait_for_runnable_tasks(void)
 			continue;
 
 		sleeps = READ_ONCE(task->nvcsw);
+		user_time = READ_ONCE(task->utime);
 		start = run_time(task);
 		while (task != current && task_is_running(task) &&
-		       sleeps == READ_ONCE(task->nvcsw) &&
+		       sleeps == READ_ONCE(task->nvcsw) && user_time == READ_ONCE(task->utime) &&
 		       run_time(task) - start < 100 * NSEC_PER_MSEC)
 			usleep_range(1000, 2000);
 		put_task_struct(task);

@@ -2,6 +2,7 @@
 
 //! What protects users from the gaps in other code, and has no place in the kernel's own API.
 
+pub mod backlight_hook;
 pub(super) mod errands;
 pub(super) mod exit;
 pub(super) mod links;

@@ -19,6 +19,18 @@ use kernel::{error::to_result, prelude::*};
 /// The pointer is to a backlight device on which this value owns a reference.
 pub struct Backlight(NonNull<bindings::backlight_device>);
 
+/// # Safety
+///
+/// `lock` is an initialised mutex that outlasts the call.
+unsafe fn holding<R>(lock: *mut bindings::mutex, f: impl FnOnce() -> R) -> R {
+    // SAFETY: By the safety requirement.
+    unsafe { bindings::mutex_lock(lock) };
+    let result = f();
+    // SAFETY: This task took the lock above.
+    unsafe { bindings::mutex_unlock(lock) };
+    result
+}
+
 impl Backlight {
     /// Gets the backlight that `node` describes, or `EPROBE_DEFER` if it is not there yet.
     pub fn get(node: &Node) -> Result<Self> {
@@ -29,15 +41,19 @@ impl Backlight {
     }
 
     /// Runs `f` under the lock that sysfs writers and the provider's removal take.
-    fn locked(&self, f: impl FnOnce(*mut bindings::backlight_device) -> c_int) -> c_int {
-        // SAFETY: The device is valid by the type invariant.
-        let lock = unsafe { &raw mut (*self.0.as_ptr()).ops_lock };
-        // SAFETY: The mutex was initialised when the device was made.
-        unsafe { bindings::mutex_lock(lock) };
-        let result = f(self.0.as_ptr());
-        // SAFETY: This task took the lock above.
-        unsafe { bindings::mutex_unlock(lock) };
-        result
+    fn locked<R>(&self, f: impl FnOnce(*mut bindings::backlight_device) -> R) -> R {
+        let raw = self.0.as_ptr();
+        // SAFETY: The device, and so its mutex, is valid by the type invariant.
+        unsafe { holding(&raw mut (*raw).ops_lock, || f(raw)) }
+    }
+
+    /// Also keeps out the consumers that update it without that lock.
+    pub(in crate::abstractions) fn between_updates<R>(
+        &self,
+        f: impl FnOnce(*mut bindings::backlight_device) -> R,
+    ) -> R {
+        // SAFETY: The device, and so its mutex, is valid by the type invariant.
+        self.locked(|raw| unsafe { holding(&raw mut (*raw).update_lock, || f(raw)) })
     }
 
     /// Returns whether the backlight is asked to give light.

@@ -8,9 +8,6 @@ use kernel::{ffi::c_ulong, time::msecs_to_jiffies};
 /// A time in microseconds: an instant, counted from boot, or the span between two.
 pub type Micros = i64;
 
-/// How late a sleep may end, so that the timer can share an interrupt.
-const SLACK: c_ulong = 50;
-
 /// Returns the time since boot, rounded down.
 pub fn now() -> Micros {
     // SAFETY: No requirements.
@@ -27,7 +24,7 @@ pub fn sleep_until(deadline: Micros) {
         }
         let left = left.min(1_000_000) as c_ulong;
         // SAFETY: Any range is valid. The function checks for itself that it may sleep.
-        unsafe { bindings::panel_rs_usleep_range(left, left + SLACK) };
+        unsafe { bindings::panel_rs_usleep_range(left, left) };
     }
 }
 

@@ -66,6 +66,12 @@ impl Output {
         unsafe { bindings::gpiod_is_active_low(self.desc.as_ptr()) != 0 }
     }
 
+    /// Returns whether the line is known to be active. An output that cannot be read back reads
+    /// low, so only a high level says anything. May sleep.
+    pub fn is_surely_active(&self) -> bool {
+        !self.is_active_low() && self.is_active()
+    }
+
     /// Drives the line. May sleep.
     pub fn set(&mut self, active: bool) -> Result {
         let write = if self.is_driven {

@@ -284,6 +284,10 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
         self.leave();
     }
 
+    pub(super) fn with_data<R>(&self, f: impl FnOnce(&mut T) -> R) -> Option<R> {
+        self.state.lock().data.as_mut().map(f)
+    }
+
     pub(super) fn has_display(&self) -> bool {
         self.state.lock().users > 1
     }
@@ -361,7 +365,6 @@ impl<T: Operations, K: Keeper> PanelRef<T, K> {
     }
 }
 
-#[cfg(with_kunit_tests)]
 impl<T, K> Clone for PanelRef<T, K> {
     fn clone(&self) -> Self {
         // SAFETY: We own a reference by the type invariant.

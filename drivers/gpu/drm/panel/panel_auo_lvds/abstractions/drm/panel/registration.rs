@@ -54,6 +54,22 @@ impl<T: Operations, K: Keeper> Registration<T, K> {
         })
     }
 
+    /// Runs `f` on the driver's data, between the display's calls.
+    pub(in crate::abstractions) fn with_data<R>(&self, f: impl FnOnce(&mut T) -> R) -> Option<R> {
+        self.panel.with_data(f)
+    }
+
+    /// Returns a call of `f` that can be made later, and does nothing once the panel has gone.
+    pub(in crate::abstractions) fn deferred(
+        &self,
+        f: fn(&mut T),
+    ) -> impl FnOnce() + Send + 'static {
+        let panel = self.panel.clone();
+        move || {
+            panel.with_data(f);
+        }
+    }
+
     /// Returns whether a DRM device is using the panel.
     pub(in crate::abstractions) fn is_in_use(&self) -> bool {
         self.panel.has_display()

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Saying which of the panel's suppliers cannot be had.
+
+use super::rail::Rail;
+use crate::{abstractions::driver::probe_error, firmware::rail::Chain};
+use core::ffi::CStr;
+use kernel::{
+    device::{Bound, Device},
+    prelude::*,
+};
+
+/// Fails the probe, or defers it, over the supplier that `property` points to.
+pub(super) fn supplier_error(dev: &Device<Bound>, property: &str, error: Error) -> Error {
+    let reason = if error == EPROBE_DEFER {
+        "is not ready; check that its driver is loaded and its node enabled"
+    } else {
+        "cannot be used; check what it points to"
+    };
+    // The driver core passes over ENODEV in silence, and tries the next driver.
+    let error = if error == ENODEV { EINVAL } else { error };
+    probe_error(dev, error, fmt!("{} {}", property, reason))
+}
+
+/// Gets the supply called `name`, whose property is `property`, if the panel has it.
+pub(super) fn get_rail(
+    dev: &Device<Bound>,
+    name: &CStr,
+    property: &str,
+    chain: Option<&Chain>,
+) -> Result<Option<Rail>> {
+    let rail = chain.map(|chain| Rail::get(dev, name, chain)).transpose();
+    rail.map_err(|error| supplier_error(dev, property, error))
+}
