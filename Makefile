@@ -3,7 +3,7 @@
 # `make help` lists the targets. The kernel's build system reads Kbuild, not this file.
 
 NAME := panel-auo-lvds
-VERSION_STRING := 1.1.0
+VERSION_STRING := 1.2.0
 DRIVER_DIR := drivers/gpu/drm/panel/panel_auo_lvds
 BINDING := Documentation/devicetree/bindings/display/panel/auo,lvds-panel.yaml
 
@@ -55,7 +55,7 @@ clean:
 
 # The targets below run on emulated boards; see Documentation/testing.md.
 
-HARNESS_TARGETS := demo test test-all test-boards test-edids soak bench doc lint
+HARNESS_TARGETS := demo check-capture test test-all test-boards test-edids soak bench doc lint
 .PHONY: $(HARNESS_TARGETS)
 
 # zsh and others put the machine's name into the environment's HOST.
@@ -74,7 +74,8 @@ override $(1) := $$(subst <start>,,$$(subst <start>~/,$$(HOME)/,<start>$$(value 
 export $(1)
 endif
 endef
-$(foreach name,PANEL HOST BOARD NODE OVERLAY SCRIPT EDID EDID_FIRMWARE CMDLINE DRIVER OUT TIMEOUT TABLE KERNEL RUST MIRROR ONLY CYCLES SEED,$(eval $(call pass-on,$(name))))
+$(foreach name,PANEL HOST BOARD NODE OVERLAY SCRIPT EDID EDID_FIRMWARE CMDLINE DRIVER OUT TIMEOUT TABLE KERNEL RUST MIRROR ONLY CYCLES SEED \
+	CAPTURE CHANNELS PROBED SAMPLERATE,$(eval $(call pass-on,$(name))))
 export CACHE
 
 # A build directory for each checkout, since the harness knows where it was built from.
@@ -90,6 +91,7 @@ help:
 	@echo 'make deb                    build a DKMS package in out/'
 	@echo 'make add-to-kernel KDIR=    copy the driver into a kernel source tree'
 	@echo 'make demo                   light a panel in QEMU [PANEL= HOST= BOARD= OVERLAY= SCRIPT= EDID= CMDLINE= DRIVER= KERNEL= RUST=n OUT= TIMEOUT=]'
+	@echo 'make check-capture CAPTURE= PANEL=   check a logic analyser'\''s VCD or CSV [CHANNELS= PROBED= SAMPLERATE= OUT=]'
 	@echo 'make test                   run the tests in QEMU [KERNEL= RUST=n ONLY=]'
 	@echo 'make test-all               also other kernels, KASAN and every way of installing'
 	@echo 'make test-boards            run the panel node of each mainline board [PANEL= ONLY=]'

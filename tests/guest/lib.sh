@@ -56,6 +56,16 @@ load() {
 	await has_display || true
 }
 
+# Lights the panel as soon as there is a display, as a framebuffer console would.
+load_and_light() {
+	insmod "${1:-$MODULE}" || return
+	# Each write waits for a probe that is under way.
+	echo encoder >/sys/bus/platform/drivers_probe
+	echo "$DISPLAY_DEVICE" >/sys/bus/platform/drivers_probe
+	has_display || await has_display
+	unblank 0
+}
+
 has_display() { [ -e /sys/class/graphics/fb0/blank ] || [ -e "$RIG/host" ]; }
 blank() { echo 4 >"/sys/class/graphics/fb${1:-0}/blank"; }
 unblank() { echo 0 >"/sys/class/graphics/fb${1:-0}/blank"; }

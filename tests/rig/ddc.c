@@ -16,8 +16,7 @@
 
 #include "rig.h"
 
-/* Nine clocks a byte at 100 kHz. */
-#define BYTE_US 90
+#define CLOCKS_A_BYTE 9
 
 struct ddc {
 	struct i2c_adapter adapter;
@@ -25,6 +24,7 @@ struct ddc {
 	struct debugfs_blob_wrapper blob;
 	u8 edid[128];
 	u8 offset;
+	u32 hertz;
 	u32 error;
 	u32 reads;
 };
@@ -46,7 +46,7 @@ static int transfer(struct i2c_adapter *adapter, struct i2c_msg *messages, int c
 	for (struct i2c_msg *m = messages; m < messages + count; m++) {
 		if (m->addr != 0x50)
 			return -ENXIO;
-		fsleep((m->len + 1) * BYTE_US);
+		fsleep((m->len + 1) * (CLOCKS_A_BYTE * USEC_PER_SEC / ddc->hertz));
 		if (!(m->flags & I2C_M_RD)) {
 			ddc->offset = m->len ? m->buf[0] : ddc->offset;
 			continue;
@@ -79,6 +79,8 @@ static int ddc_probe(struct platform_device *pdev)
 			return PTR_ERR(ddc->vcc);
 	}
 	of_property_read_u8_array(dev->of_node, "rig,edid", ddc->edid, sizeof(ddc->edid));
+	ddc->hertz = I2C_MAX_STANDARD_MODE_FREQ;
+	of_property_read_u32(dev->of_node, "clock-frequency", &ddc->hertz);
 	ddc->blob.data = ddc->edid;
 	ddc->blob.size = sizeof(ddc->edid);
 

@@ -16,6 +16,36 @@ pub struct Limit {
     pub max: Option<i64>,
     /// The datasheet's names for the interval.
     pub symbol: &'static str,
+    /// Whether it includes the slowest ramp of the rail whose switch it starts at.
+    pub has_ramp: bool,
+}
+
+/// The slowest that any of the datasheets lets a rail rise or fall.
+const RAMP: i64 = 10 * MS;
+
+/// What every LED backlight needs.
+pub const LEAST_DUTY_PERCENT: f64 = 5.0;
+
+impl Limit {
+    const fn with_ramp(self) -> Self {
+        Self {
+            has_ramp: true,
+            ..self
+        }
+    }
+
+    /// Returns the limit as it counts from the rail itself, whose ramp has passed by then.
+    pub fn at_the_rail(&self) -> Self {
+        match self.has_ramp {
+            true => Self {
+                min: self.min - RAMP,
+                symbol: self.symbol.rsplit('+').next().unwrap_or_default(),
+                has_ramp: false,
+                ..*self
+            },
+            false => *self,
+        }
+    }
 }
 
 const fn least(from: Edge, to: Edge, min: i64, symbol: &'static str) -> Limit {
@@ -25,6 +55,7 @@ const fn least(from: Edge, to: Edge, min: i64, symbol: &'static str) -> Limit {
         min,
         max: None,
         symbol,
+        has_ramp: false,
     }
 }
 
@@ -35,6 +66,7 @@ const fn window(from: Edge, to: Edge, min: i64, max: i64, symbol: &'static str) 
         min,
         max: Some(max),
         symbol,
+        has_ramp: false,
     }
 }
 
@@ -50,31 +82,31 @@ pub const LIGHT: Edge = Pin::BlEn.rise();
 pub const DARK: Edge = Pin::BlEn.fall();
 
 const B101: &[Limit] = &[
-    window(VDD_ON, LVDS_ON, 10 * MS, 50 * MS, "T1+T2"),
+    window(VDD_ON, LVDS_ON, 10 * MS, 50 * MS, "T1+T2").with_ramp(),
     least(LVDS_ON, LIGHT, 200 * MS, "T3"),
-    least(VLED_ON, PWM_ON, 20 * MS, "T12+T8"),
+    least(VLED_ON, PWM_ON, 20 * MS, "T12+T8").with_ramp(),
     window(PWM_ON, LIGHT, 0, 180 * MS, "T9"),
     window(DARK, PWM_OFF, 0, 180 * MS, "T10"),
     least(PWM_OFF, VLED_OFF, 10 * MS, "T11"),
     least(DARK, LVDS_OFF, 200 * MS, "T4"),
     window(LVDS_OFF, VDD_OFF, 0, 50 * MS, "T5"),
-    least(VDD_OFF, VDD_ON, 510 * MS, "T6+T7"),
+    least(VDD_OFF, VDD_ON, 510 * MS, "T6+T7").with_ramp(),
 ];
 
 const B116: &[Limit] = &[
-    window(VDD_ON, LVDS_ON, 10 * MS, 50 * MS, "T1+T2"),
+    window(VDD_ON, LVDS_ON, 10 * MS, 50 * MS, "T1+T2").with_ramp(),
     least(LVDS_ON, LIGHT, 200 * MS, "T3"),
-    least(VLED_ON, PWM_ON, 20 * MS, "T12+T8"),
+    least(VLED_ON, PWM_ON, 20 * MS, "T12+T8").with_ramp(),
     window(PWM_ON, LIGHT, 10 * MS, 180 * MS, "T9"),
     window(DARK, PWM_OFF, 10 * MS, 180 * MS, "T10"),
     least(PWM_OFF, VLED_OFF, 10 * MS, "T11"),
     least(DARK, LVDS_OFF, 200 * MS, "T4"),
     window(LVDS_OFF, VDD_OFF, 0, 50 * MS, "T5"),
-    least(VDD_OFF, VDD_ON, 510 * MS, "T6+T7"),
+    least(VDD_OFF, VDD_ON, 510 * MS, "T6+T7").with_ramp(),
 ];
 
 const B133: &[Limit] = &[
-    window(VDD_ON, LVDS_ON, 15 * MS, 50 * MS, "T1+T2"),
+    window(VDD_ON, LVDS_ON, 15 * MS, 50 * MS, "T1+T2").with_ramp(),
     least(LVDS_ON, LIGHT, 200 * MS, "T5"),
     least(VLED_ON, PWM_ON, 10 * MS, "T8"),
     least(PWM_ON, LIGHT, 10 * MS, "T9"),
@@ -82,42 +114,42 @@ const B133: &[Limit] = &[
     least(PWM_OFF, VLED_OFF, 10 * MS, "T11"),
     least(DARK, LVDS_OFF, 200 * MS, "T6"),
     window(LVDS_OFF, VDD_OFF, MS / 2, 50 * MS, "T3"),
-    least(VDD_OFF, VDD_ON, 410 * MS, "T7+T4"),
+    least(VDD_OFF, VDD_ON, 410 * MS, "T7+T4").with_ramp(),
 ];
 
 const B140: &[Limit] = &[
-    window(VDD_ON, LVDS_ON, 10 * MS, 50 * MS, "T1+T2"),
+    window(VDD_ON, LVDS_ON, 10 * MS, 50 * MS, "T1+T2").with_ramp(),
     least(LVDS_ON, VLED_ON, 200 * MS, "T3"),
-    least(VLED_ON, PWM_ON, 20 * MS, "T4+T5"),
+    least(VLED_ON, PWM_ON, 20 * MS, "T4+T5").with_ramp(),
     least(PWM_ON, LIGHT, 10 * MS, "T6"),
     least(DARK, PWM_OFF, 0, "T7"),
     least(PWM_OFF, VLED_OFF, 10 * MS, "T8"),
-    least(VLED_OFF, LVDS_OFF, 210 * MS, "T9+T10"),
+    least(VLED_OFF, LVDS_OFF, 210 * MS, "T9+T10").with_ramp(),
     window(LVDS_OFF, VDD_OFF, 0, 50 * MS, "T11"),
-    least(VDD_OFF, VDD_ON, 410 * MS, "T12+T13"),
+    least(VDD_OFF, VDD_ON, 410 * MS, "T12+T13").with_ramp(),
 ];
 
 const B141: &[Limit] = &[
-    window(VDD_ON, LVDS_ON, 10 * MS, 50 * MS, "T1+T2"),
+    window(VDD_ON, LVDS_ON, 10 * MS, 50 * MS, "T1+T2").with_ramp(),
     least(LVDS_ON, LIGHT, 200 * MS, "T5"),
     least(DARK, LVDS_OFF, 200 * MS, "T6"),
     window(LVDS_OFF, VDD_OFF, 0, 50 * MS, "T3"),
-    least(VDD_OFF, VDD_ON, 410 * MS, "T7+T4"),
+    least(VDD_OFF, VDD_ON, 410 * MS, "T7+T4").with_ramp(),
 ];
 
 /// The strictest of the six for each pair of edges, or the longest that others wait for a laptop.
 const STRICTEST: &[Limit] = &[
-    window(VDD_ON, LVDS_ON, 15 * MS, 50 * MS, ""),
+    window(VDD_ON, LVDS_ON, 15 * MS, 50 * MS, "").with_ramp(),
     least(LVDS_ON, VLED_ON, 200 * MS, ""),
     least(LVDS_ON, LIGHT, 300 * MS, ""),
-    least(VLED_ON, PWM_ON, 20 * MS, ""),
+    least(VLED_ON, PWM_ON, 20 * MS, "").with_ramp(),
     window(PWM_ON, LIGHT, 10 * MS, 180 * MS, ""),
     window(DARK, PWM_OFF, 10 * MS, 180 * MS, ""),
     least(PWM_OFF, VLED_OFF, 10 * MS, ""),
-    least(VLED_OFF, LVDS_OFF, 210 * MS, ""),
+    least(VLED_OFF, LVDS_OFF, 210 * MS, "").with_ramp(),
     least(DARK, LVDS_OFF, 300 * MS, ""),
     window(LVDS_OFF, VDD_OFF, MS / 2, 50 * MS, ""),
-    least(VDD_OFF, VDD_ON, 1010 * MS, ""),
+    least(VDD_OFF, VDD_ON, 1010 * MS, "").with_ramp(),
 ];
 
 /// One panel's power sequence.
@@ -125,11 +157,24 @@ const STRICTEST: &[Limit] = &[
 pub struct Limits {
     pub name: &'static str,
     pub rows: &'static [Limit],
+    /// `None` for a lamp, and where the datasheet is not known.
+    pub pwm: Option<PwmLimits>,
+}
+
+#[derive(Clone, Copy)]
+pub struct PwmLimits {
+    pub least_hz: u32,
+    pub most_hz: u32,
+}
+
+const fn hertz(least_hz: u32, most_hz: u32) -> Option<PwmLimits> {
+    Some(PwmLimits { least_hz, most_hz })
 }
 
 pub const UNKNOWN: Limits = Limits {
     name: "Unknown panel",
     rows: STRICTEST,
+    pwm: None,
 };
 
 /// The properties of a `pwm-backlight` that part its PWM from its enable pin.
@@ -222,6 +267,7 @@ pub const PANELS: [Panel; 6] = [
         limits: Limits {
             name: "B101XTN01.1",
             rows: B101,
+            pwm: hertz(200, 10_000),
         },
     },
     Panel {
@@ -233,6 +279,7 @@ pub const PANELS: [Panel; 6] = [
         limits: Limits {
             name: "B101EVN02.0",
             rows: B101,
+            pwm: hertz(200, 20_000),
         },
     },
     Panel {
@@ -244,6 +291,7 @@ pub const PANELS: [Panel; 6] = [
         limits: Limits {
             name: "B133XW02",
             rows: B133,
+            pwm: hertz(100, 20_000),
         },
     },
     Panel {
@@ -255,6 +303,7 @@ pub const PANELS: [Panel; 6] = [
         limits: Limits {
             name: "B140XW02",
             rows: B140,
+            pwm: hertz(100, 20_000),
         },
     },
     Panel {
@@ -266,6 +315,7 @@ pub const PANELS: [Panel; 6] = [
         limits: Limits {
             name: "B141EW02",
             rows: B141,
+            pwm: None,
         },
     },
     Panel {
@@ -277,6 +327,7 @@ pub const PANELS: [Panel; 6] = [
         limits: Limits {
             name: "B116XW03",
             rows: B116,
+            pwm: hertz(900, 1_100),
         },
     },
 ];
@@ -314,6 +365,7 @@ pub fn limits_for(compatibles: &[String], edid: Option<&[u8]>) -> Limits {
         None => Limits {
             name: "A panel whose limits the checker lacks",
             rows: &[],
+            pwm: None,
         },
     }
 }

@@ -5,6 +5,7 @@
 //! The top-level Makefile runs it, and passes its variables in the environment.
 
 mod boards;
+mod capture;
 mod commands;
 mod datasheet;
 mod input;
@@ -50,6 +51,8 @@ pub struct Setup {
 enum Command {
     /// Lights one panel and checks its pins.
     Demo(commands::demo::Arguments),
+    /// Checks a logic analyser's capture of a real board.
+    CheckCapture(commands::capture::Arguments),
     /// Runs the tests on one kernel.
     Test(suite::Arguments),
     /// Runs them on every kernel, and tries every way of installing.
@@ -113,6 +116,7 @@ fn main() -> ExitCode {
     let Cli { setup, command } = Cli::parse();
     let passed = match command {
         Command::Demo(arguments) => commands::demo::run(&setup, &arguments),
+        Command::CheckCapture(arguments) => commands::capture::run(&arguments),
         Command::Test(arguments) => suite::run(&setup, &arguments, false),
         Command::TestAll(arguments) => suite::run(&setup, &arguments, true),
         Command::TestBoards(arguments) => commands::boards::run(&setup, &arguments),

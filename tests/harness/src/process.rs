@@ -22,7 +22,12 @@ pub trait Run {
     fn refusal(&mut self) -> Result<String>;
 
     /// Runs a long step with its output in `log`, and shows that it is alive.
-    fn with_progress(&mut self, title: &str, log: &Path) -> Result<()>;
+    fn with_progress(&mut self, title: &str, log: &Path) -> Result<()> {
+        self.with_percent(title, log, None)
+    }
+
+    /// Also shows how far it has got, if the number of `lines` that it will print is roughly known.
+    fn with_percent(&mut self, title: &str, log: &Path, lines: Option<usize>) -> Result<()>;
 }
 
 fn capture(command: &mut Command, should_succeed: bool) -> Result<(String, String)> {
@@ -66,7 +71,7 @@ impl Run for Command {
         capture(self, false).map(|(stdout, stderr)| stdout + &stderr)
     }
 
-    fn with_progress(&mut self, title: &str, log: &Path) -> Result<()> {
+    fn with_percent(&mut self, title: &str, log: &Path, lines: Option<usize>) -> Result<()> {
         eprintln!("==> {title}");
         let file = File::create(log).with_context(|| format!("cannot write {}", log.display()))?;
         let mut child = self
@@ -89,10 +94,14 @@ impl Run for Command {
             }
             if reported.elapsed() > Duration::from_secs(20) {
                 reported = Instant::now();
+                let log = read_log();
+                let share = lines.map_or(String::new(), |lines| {
+                    format!("{:3}%", (100 * log.lines().count() / lines).min(99))
+                });
                 eprintln!(
-                    "    {:4} s {}",
+                    "    {:4} s {share} {}",
                     start.elapsed().as_secs(),
-                    tail(&read_log(), 1)
+                    tail(&log, 1)
                 );
             }
         }

@@ -2,7 +2,8 @@
 
 /*
  * A display subsystem outside the graph, whose one component is its "rig,part". It has a CRTC that
- * shows nothing, at its own node's port, unless it has "rig,sunxi-engine".
+ * shows nothing, at its own node's port, unless it has "rig,sunxi-engine". With
+ * "rig,second-output" it has another connector, with nothing plugged in.
  */
 
 #include <linux/component.h>
@@ -92,6 +93,28 @@ static int add_crtc(struct drm_device *drm)
 	return 0;
 }
 
+static const struct drm_connector_helper_funcs connector_helpers;
+static const struct drm_connector_funcs connector_funcs = {
+	.reset = drm_atomic_helper_connector_reset,
+	.fill_modes = drm_helper_probe_single_connector_modes,
+	.atomic_duplicate_state = drm_atomic_helper_connector_duplicate_state,
+	.atomic_destroy_state = drm_atomic_helper_connector_destroy_state,
+};
+
+static int add_second_output(struct drm_device *drm)
+{
+	struct drm_connector *connector;
+
+	if (!of_property_read_bool(drm->dev->of_node, "rig,second-output"))
+		return 0;
+	connector = drmm_kzalloc(drm, sizeof(*connector), GFP_KERNEL);
+	if (!connector)
+		return -ENOMEM;
+	connector->force = DRM_FORCE_OFF;
+	drm_connector_helper_add(connector, &connector_helpers);
+	return drmm_connector_init(drm, connector, &connector_funcs, DRM_MODE_CONNECTOR_VGA, NULL);
+}
+
 static const struct drm_mode_config_funcs config_funcs = {
 	.fb_create = drm_gem_fb_create,
 	.atomic_check = drm_atomic_helper_check,
@@ -118,7 +141,8 @@ static int bind_all(struct device *dev)
 	if (IS_ERR(drm))
 		return PTR_ERR(drm);
 	dev_set_drvdata(dev, drm);
-	ret = drmm_mode_config_init(drm) ?: add_crtc(drm) ?: component_bind_all(dev, drm);
+	ret = drmm_mode_config_init(drm) ?: add_crtc(drm) ?: add_second_output(drm) ?:
+	      component_bind_all(dev, drm);
 	if (ret) {
 		dev_set_drvdata(dev, NULL);
 		drm_dev_put(drm);

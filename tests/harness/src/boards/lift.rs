@@ -110,7 +110,8 @@ impl<'a> Lifter<'a> {
 
     /// Returns the line that stands for the first of the properties `names` that `node` has.
     fn gpio(&mut self, node: &Node, names: &[&str]) -> Result<Option<usize>> {
-        let Some(name) = names.iter().find(|name| node.has(name)) else {
+        let is_line = |name: &&&str| node.cell(name, 0).is_some_and(|phandle| phandle != 0);
+        let Some(name) = names.iter().find(is_line) else {
             return Ok(None);
         };
         let mut cells = node.cells(name);
@@ -343,6 +344,12 @@ pub fn lift(root: &Node, panel: &Node, compatibles: &[String]) -> Result<Lifted>
     if let Some(light) = lifter.supplier(panel, "backlight")? {
         light_rail = lifter.backlight(light, &mut wires)?;
         body += "backlight = <&backlight>; ";
+    }
+    let (led_enable, line) = lifter.named_gpio(panel, "led-enable")?;
+    body += &led_enable;
+    // Beside it, a pin of the backlight's is not the panel's input.
+    if let Some(line) = line {
+        wires.lines[Pin::BlEn as usize] = vec![line];
     }
     if panel.has("ddc-i2c-bus") {
         let note = "The EDID's bus: an EEPROM with the content of EDID=, or no bus without that";

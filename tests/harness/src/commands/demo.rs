@@ -179,8 +179,9 @@ pub fn run(setup: &Setup, arguments: &Arguments) -> Result<bool> {
         (Some(host), None) => println!("Bus format: {} sent no signal.", host.name),
     }
     if scenario.board.is_none() {
-        for (property, _) in outcome.limits.backlight_delays() {
-            println!("This panel needs {property} on its backlight; the demo's board sets it.");
+        for (property, _) in outcome.wiring.backlight_delays(&outcome.limits) {
+            println!("This panel needs led-enable-gpios, or else {property} on its backlight, which the \
+                demo's board sets.");
         }
     }
     if outcome.wiring.lacks_inverter {

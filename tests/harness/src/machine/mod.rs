@@ -116,7 +116,7 @@ impl Machine {
         devicetree::settle_delays(
             &self.kernel,
             &work.join(qemu::DTB),
-            &limits.backlight_delays(),
+            &wiring.backlight_delays(&limits),
         )?;
 
         self.write_initramfs(scenario, &wiring, work)?;

@@ -203,7 +203,7 @@ impl Outcome {
                 None if screen.exists() => fs::remove_file(screen)?,
                 None => {}
             }
-            fs::write(directory.join("pins.vcd"), self.waveform.to_vcd()?)?;
+            fs::write(directory.join("pins.vcd"), self.waveform.to_vcd(&[])?)?;
             Ok(fs::write(
                 directory.join("waveform.svg"),
                 draw::waveforms(&[self.drawing()]),

@@ -77,6 +77,10 @@ pub const REPLACEMENT_EDID: &str = "edid.bin";
 pub const MANUAL_HOST: &str = r#"&display { status = "disabled"; }; &encoder { status = "disabled"; };
     &host { status = "okay"; };"#;
 
+/// Moves the light's enable pin from the backlight to the panel, as an overlay can.
+pub const LED_ENABLE: &str =
+    "&backlight { enable-gpios = <0>; }; &panel { led-enable-gpios = <&gpio1 4 0>; };";
+
 /// Returns a script from `tests/scenarios`.
 pub fn script(name: &str) -> String {
     let path = checkout().join(format!("tests/scenarios/{name}.sh"));

@@ -4,7 +4,7 @@
 
 use super::{scenario::Scenario, tree::Node};
 use crate::{
-    datasheet::{Panel, GENERIC_COMPATIBLE},
+    datasheet::{Limits, Panel, GENERIC_COMPATIBLE},
     waveform::recording::Wires,
 };
 use anyhow::{Context, Result};
@@ -22,6 +22,8 @@ pub struct Wiring {
     pub lacks_inverter: bool,
     /// How many lines lead into the encoder, if the device tree says.
     pub parallel_bits: Option<u32>,
+    /// Whether the light's enable pin is the backlight's, so that only its delays can make the gaps.
+    backlight_has_pin: bool,
     pub wires: Wires,
 }
 
@@ -103,8 +105,20 @@ impl Wiring {
                 node.cell("bus-width", 0)
                     .filter(|_| node.name() == "endpoint")
             }),
+            backlight_has_pin: root
+                .at("/backlight")
+                .and_then(|light| light.cell("enable-gpios", 0))
+                .is_some_and(|phandle| phandle != 0),
             wires,
         })
+    }
+
+    /// Returns the delays that the emulated board gives its backlight.
+    pub fn backlight_delays(&self, limits: &Limits) -> Vec<(&'static str, i64)> {
+        match self.backlight_has_pin {
+            true => limits.backlight_delays(),
+            false => Vec::new(),
+        }
     }
 
     /// Returns what the kernel calls the panel's device.

@@ -17,6 +17,9 @@ use std::{
     time::SystemTime,
 };
 
+/// About how many files the build of a test kernel makes; the demo's is within 5% of it.
+const BUILD_STEPS: usize = 1500;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Arch {
     Arm,
@@ -209,13 +212,12 @@ impl Kernel {
             static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
             let _turn = ONE_AT_A_TIME.lock();
             self.configure(&config)?;
-            let title = format!(
-                "Building Linux {} (the first time, about 5 minutes on two cores)",
-                self.name
-            );
+            let title = format!("Building Linux {}", self.name);
+            // One that has been built before has only some of its steps to do.
+            let steps = (!self.image.exists()).then_some(BUILD_STEPS);
             self.make_itself()
                 .args([arch.image(), "modules"])
-                .with_progress(&title, &cache.log(&self.step())?)
+                .with_percent(&title, &cache.log(&self.step())?, steps)
         })
     }
 

@@ -66,6 +66,11 @@ pub const MEASURING: Group = Group {
     packages: &["time"],
 };
 
+pub const SIGROK: Group = Group {
+    name: "sigrok",
+    packages: &["sigrok-cli"],
+};
+
 const NEWER_RUST: Group = Group {
     name: "newer-rustc",
     packages: &[

@@ -160,6 +160,29 @@ fn cleaning(context: &Context) -> Result<()> {
     diff.text().map(drop)
 }
 
+/// ARM has 8 KiB of stack, and a probe can run deep inside another. rustc has no `FRAME_WARN`.
+fn stack_frames(context: &Context) -> Result<()> {
+    let machine = context.machine()?;
+    let mut objdump = machine.kernel.tools.command("llvm-objdump");
+    let code = objdump
+        .args(["-d", "--no-print-imm-hex"])
+        .arg(machine.driver_module()?)
+        .text()?;
+    let frame = |function: &str| -> u32 {
+        let steps = function.split("sub\tsp, sp, #").skip(1);
+        steps
+            .filter_map(|rest| rest.split_whitespace().next()?.parse::<u32>().ok())
+            .sum()
+    };
+    let largest = code
+        .split("\n\n")
+        .max_by_key(|function| frame(function))
+        .unwrap_or_default();
+    let (name, bytes) = (largest.lines().next().unwrap_or_default(), frame(largest));
+    ensure!((64..=2048).contains(&bytes), "{name} takes {bytes} bytes");
+    Ok(())
+}
+
 fn unknown_label(context: &Context) -> Result<()> {
     let source = "/dts-v1/; /plugin/; &lcd { rotation = <90>; };".into();
     let overlay = Some(Overlay {
@@ -194,6 +217,7 @@ pub fn tests() -> Vec<Test> {
         Test::new("build/autoload", autoload),
         Test::new("build/bad-variables", bad_variables),
         Test::new("build/cleaning", cleaning),
+        Test::new("build/stack-frames", stack_frames),
         Test::new("build/unknown-overlay-label", unknown_label),
         peer_first
             .logs(&held)

@@ -9,7 +9,7 @@ use super::{
     Context, Test, DRIVER_DIR,
 };
 use crate::{
-    machine::scenario::Driver,
+    machine::scenario::{Driver, LED_ENABLE},
     process::Run,
     provision::{checkout, kernel::Flavour},
 };
@@ -39,6 +39,7 @@ fn every_callback(context: &Context) -> Result<()> {
     );
     let outcome = case("")
         .node("rotation = <90>;")
+        .dts(LED_ENABLE)
         .with(|scenario| {
             scenario.driver = Driver::PanelSimple;
             scenario.traces_code = true;

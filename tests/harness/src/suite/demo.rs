@@ -141,7 +141,7 @@ fn mainline_board(context: &Context) -> Result<()> {
     outcome.save(&context.out)?;
     ensure!(judge(&outcome) == Verdict::Legal, "see {:?}", context.out);
 
-    outcome.report.rows[1].intervals[0].is_broken = true;
+    outcome.report.rows[1].intervals[0].verdict = crate::waveform::check::Verdict::Broken;
     ensure!(
         matches!(judge(&outcome), Verdict::Failed(_)),
         "a white flash passes"

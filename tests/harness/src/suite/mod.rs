@@ -4,6 +4,7 @@
 
 mod api;
 mod build;
+mod capture;
 mod case;
 mod checker;
 pub mod clone;
@@ -19,6 +20,7 @@ mod guards;
 mod hosts;
 mod install;
 mod kunit;
+mod led_enable;
 mod lifecycle;
 mod panels;
 mod runtime;
@@ -112,7 +114,10 @@ fn everyday_tests() -> Vec<Test> {
     let groups = [
         kunit::tests,
         panels::tests,
+        led_enable::models,
+        led_enable::cases,
         checker::tests,
+        capture::tests,
         device_tree::tests,
         supplies::tests,
         demo::tests,
@@ -137,7 +142,13 @@ fn joined(groups: &[fn() -> Vec<Test>]) -> Vec<Test> {
 /// Returns what `make test-all` adds: each group's prefix, its kernel and its tests.
 fn further_groups(setup: &Setup) -> [(&'static str, Setup, Flavour, Vec<Test>); 7] {
     let lifecycle = || lifecycle::tests(Arch::Arm64);
-    let checkers = joined(&[kunit::tests, lifecycle, faults::tests, lifecycle::races]);
+    let checkers = joined(&[
+        kunit::tests,
+        lifecycle,
+        faults::tests,
+        led_enable::cases,
+        lifecycle::races,
+    ]);
     let cfi = joined(&[
         kunit::tests,
         configurations::under_cfi,
@@ -145,12 +156,22 @@ fn further_groups(setup: &Setup) -> [(&'static str, Setup, Flavour, Vec<Test>); 
         faults::tests,
     ]);
     let rt = joined(&[kunit::tests, lifecycle, lifecycle::races]);
-    let builds = joined(&[configurations::tests, install::tests, distributions::tests]);
+    let builds = joined(&[
+        capture::long_tests,
+        configurations::tests,
+        install::tests,
+        distributions::tests,
+    ]);
     [
         ("checkers/", setup.clone(), Flavour::CHECKERS, checkers),
         ("cfi/", setup.clone(), Flavour::CFI, cfi),
         ("rt/", setup.clone(), Flavour::REAL_TIME, rt),
-        ("hz100/", setup.clone(), Flavour::GCC_HZ100, panels::tests()),
+        (
+            "hz100/",
+            setup.clone(),
+            Flavour::GCC_HZ100,
+            joined(&[panels::tests, led_enable::models]),
+        ),
         (
             "lts/",
             setup.with_kernel(LTS_SERIES),

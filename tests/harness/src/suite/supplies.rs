@@ -10,7 +10,9 @@ use super::{
 };
 use crate::{
     datasheet::{VDD_OFF, VDD_ON},
+    machine::host::HOSTS,
     machine::outcome::Outcome,
+    waveform::MS,
 };
 use anyhow::Result;
 
@@ -210,6 +212,74 @@ fn chains() -> Vec<Case> {
     ]
 }
 
+/// The pulse that reads an EEPROM on VDD becomes the first power-up, where that is sure to be legal.
+fn pulses() -> Vec<Case> {
+    let pulse = |name: &str, script: &str| {
+        case(name)
+            .unloaded()
+            .rig_edid(real_panel().bytes())
+            .dts("&ddc { vcc-supply = <&reg_vdd>; clock-frequency = <400000>; };")
+            .script(&format!("sleep 1; {script}"))
+            .state("mode_source", "edid")
+    };
+    let lasts = |least: i64, most: i64| {
+        move |outcome: &Outcome| {
+            let first = outcome
+                .waveform
+                .spans(VDD_ON, VDD_OFF)
+                .first()
+                .map(|time| time / MS);
+            anyhow::ensure!(
+                first.is_some_and(|ms| (least..most).contains(&ms)),
+                "the pulse took {first:?} ms"
+            );
+            Ok(())
+        }
+    };
+    let at_once = "load_and_light /panel_auo_lvds.ko; expect_lit; blank";
+    let late = "echo 0 >/sys/bus/platform/drivers_autoprobe; insmod /panel_auo_lvds.ko; bind
+        usleep 100000; expect_off; bind lvds-codec encoder; bind $DISPLAY_DRIVER $DISPLAY_DEVICE; cycle";
+    vec![
+        pulse("pulse-runs-on", at_once)
+            .check(powered_up(1))
+            .takes("vdd+ to lvds+", 10.0, 41.0),
+        pulse("pulse-ends-without-a-display", late)
+            .check(powered_up(2))
+            .check(lasts(40, 42)),
+        pulse("pulse-ends-before-a-slow-encoder", at_once)
+            .dts(&regulator(
+                "slow",
+                "reg_3v3",
+                "gpio = <&gpio1 10 0>; enable-active-high; startup-delay-us = <25000>;",
+            ))
+            .dts("&encoder { power-supply = <&slow>; };")
+            .check(powered_up(2))
+            .check(lasts(10, 20)),
+        pulse(
+            "pulse-ends-beside-another-output",
+            "load /panel_auo_lvds.ko; cycle",
+        )
+        .with(|scenario| scenario.host = HOSTS.iter().find(|host| host.name == "imx-ldb"))
+        .dts("&{/master} { rig,second-output; };")
+        .check(powered_up(2))
+        .check(lasts(10, 35)),
+        pulse(
+            "pulse-and-rmmod",
+            "echo none >/sys/bus/platform/devices/encoder/driver_override
+            insmod /panel_auo_lvds.ko; rmmod panel_auo_lvds; expect_off; insmod /panel_auo_lvds.ko",
+        )
+        .check(powered_up(2)),
+        pulse(
+            "pulse-stays-for-a-host-that-needs-vdd",
+            "load /panel_auo_lvds.ko; unblank; expect_lit",
+        )
+        .with(|scenario| scenario.host = HOSTS.iter().find(|host| host.name == "sun4i"))
+        .tolerates(&["keeping VDD on"])
+        .excuses(&["vdd+ to lvds+"])
+        .check(powered_up(1)),
+    ]
+}
+
 fn gpios() -> Vec<Case> {
     let gpio_only = |name: &str| {
         case(name)
@@ -258,6 +328,6 @@ fn gpios() -> Vec<Case> {
 pub fn tests() -> Vec<Test> {
     group(
         "supplies",
-        [rails(), chains(), gpios()].into_iter().flatten(),
+        [rails(), chains(), pulses(), gpios()].into_iter().flatten(),
     )
 }

@@ -6,12 +6,37 @@ use super::{in_ms, Edge, Pin, Waveform};
 use crate::datasheet::{Limit, Limits};
 use std::fmt;
 
+/// The pins that must be low while VDD is off.
+const INPUTS: [Pin; 3] = [Pin::Lvds, Pin::Pwm, Pin::BlEn];
+
+/// From the best to the worst.
+#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
+pub enum Verdict {
+    Kept,
+    /// Nearer to its limit than the samples can tell.
+    TooClose,
+    Broken,
+}
+
+impl Verdict {
+    fn broken_if(is_broken: bool) -> Self {
+        match is_broken {
+            true => Self::Broken,
+            false => Self::Kept,
+        }
+    }
+
+    pub fn word(self) -> &'static str {
+        ["ok", "too close to tell", "BROKEN"][self as usize]
+    }
+}
+
 /// One occurrence of a limit's interval. It runs backwards if the edges came in the wrong order.
 #[derive(Clone, Copy)]
 pub struct Interval {
     pub from: i64,
     pub to: i64,
-    pub is_broken: bool,
+    pub verdict: Verdict,
 }
 
 pub struct Row {
@@ -25,6 +50,16 @@ pub struct Report {
     pub unpowered_inputs: Vec<(i64, Pin)>,
     pub vdd_is_shared: bool,
     pub pwm_is_the_light: bool,
+    /// The pins that a capture has no channel for.
+    pub unprobed: Vec<Pin>,
+}
+
+/// What a board lets the checker ask of it.
+pub struct Conditions {
+    pub is_wired: [bool; 5],
+    pub pwm_is_the_light: bool,
+    /// No driver can keep the upper limits of a VDD that others hold on.
+    pub vdd_is_shared: bool,
 }
 
 impl Row {
@@ -39,11 +74,26 @@ impl Row {
         }
     }
 
+    fn count(&self, verdict: Verdict) -> usize {
+        let has_it = |interval: &&Interval| interval.verdict == verdict;
+        self.intervals.iter().filter(has_it).count()
+    }
+
     pub fn breaks(&self) -> usize {
-        self.intervals
-            .iter()
-            .filter(|interval| interval.is_broken)
-            .count()
+        self.count(Verdict::Broken)
+    }
+
+    /// Judges again, for times that may be `early` too short or `late` too long.
+    fn blur(&mut self, early: i64, late: i64) {
+        let (min, max) = (self.limit.min, self.limit.max.unwrap_or(i64::MAX));
+        for interval in &mut self.intervals {
+            let time = interval.to - interval.from;
+            let is_close = (time + early > min && time - late < min)
+                || time.abs_diff(max) < late.unsigned_abs();
+            if is_close {
+                interval.verdict = Verdict::TooClose;
+            }
+        }
     }
 
     /// Returns the shortest and the longest time.
@@ -74,34 +124,33 @@ fn measure(waveform: &Waveform, limit: &Limit, enforce_max: bool) -> Vec<Interva
             Some(Interval {
                 from: since,
                 to: now,
-                is_broken: true,
+                verdict: Verdict::Broken,
             })
         }
         _ => None,
     };
 
-    for (index, &(time, edge)) in waveform.edges.iter().enumerate() {
+    let mut coming_froms = waveform.times(from).into_iter().peekable();
+    for &(time, edge) in &waveform.edges {
         if edge == to {
             if let Some((since, was_answered)) = standing {
                 let is_broken = time - since < min || (!was_answered && time - since > max);
                 intervals.push(Interval {
                     from: since,
                     to: time,
-                    is_broken,
+                    verdict: Verdict::broken_if(is_broken),
                 });
                 standing = Some((since, true));
             } else if from.pin != to.pin && levels[from.pin as usize] != from.level {
-                let late = waveform.edges[index..]
-                    .iter()
-                    .find(|(_, later)| *later == from);
                 intervals.push(Interval {
-                    from: late.map_or(waveform.end, |(time, _)| *time),
+                    from: coming_froms.peek().copied().unwrap_or(waveform.end),
                     to: time,
-                    is_broken: true,
+                    verdict: Verdict::Broken,
                 });
             }
         }
         if edge == from {
+            coming_froms.next();
             standing = Some((time, false));
         } else if edge.pin == from.pin {
             intervals.extend(overdue(standing, &levels, time));
@@ -120,7 +169,7 @@ fn unpowered_inputs(waveform: &Waveform) -> Vec<(i64, Pin)> {
     let (mut levels, mut found) = (waveform.initial, Vec::new());
     for &(time, edge) in &waveform.edges {
         levels[edge.pin as usize] = edge.level;
-        for pin in [Pin::Lvds, Pin::Pwm, Pin::BlEn] {
+        for pin in INPUTS {
             if levels[pin as usize]
                 && !levels[Pin::Vdd as usize]
                 && (edge.pin == pin || edge.pin == Pin::Vdd)
@@ -134,8 +183,7 @@ fn unpowered_inputs(waveform: &Waveform) -> Vec<(i64, Pin)> {
 
 impl Report {
     /// A backlight pin that never moves counts as not wired, unless it is VLED and
-    /// `vled_is_switched`. With no enable pin, the PWM counts as the light. No driver can keep the
-    /// upper limits of a VDD that others hold on.
+    /// `vled_is_switched`. With no enable pin, the PWM counts as the light.
     pub fn new(
         waveform: &Waveform,
         limits: &Limits,
@@ -147,7 +195,20 @@ impl Report {
             Pin::Vled => vled_is_switched,
             Pin::Pwm | Pin::BlEn => waveform.moves(pin),
         };
-        let pwm_is_the_light = is_wired(Pin::Pwm) && !is_wired(Pin::BlEn);
+        let conditions = Conditions {
+            is_wired: Pin::ALL.map(is_wired),
+            pwm_is_the_light: is_wired(Pin::Pwm) && !is_wired(Pin::BlEn),
+            vdd_is_shared,
+        };
+        Self::under(waveform, limits.rows, &conditions)
+    }
+
+    pub fn under(waveform: &Waveform, limits: &[Limit], conditions: &Conditions) -> Self {
+        let Conditions {
+            is_wired,
+            pwm_is_the_light,
+            vdd_is_shared,
+        } = *conditions;
         let as_wired = |edge: Edge| match edge.pin {
             Pin::BlEn if pwm_is_the_light => Edge {
                 pin: Pin::Pwm,
@@ -155,11 +216,11 @@ impl Report {
             },
             _ => edge,
         };
-        let rows = limits.rows.iter().map(|&limit| {
+        let rows = limits.iter().map(|&limit| {
             let (from, to) = (as_wired(limit.from), as_wired(limit.to));
             let pins = [from.pin, to.pin];
             let enforce_max = !(vdd_is_shared && pins.contains(&Pin::Vdd));
-            let intervals = if from != to && pins.into_iter().all(is_wired) {
+            let intervals = if from != to && pins.iter().all(|&pin| is_wired[pin as usize]) {
                 measure(waveform, &Limit { from, to, ..limit }, enforce_max)
             } else {
                 Vec::new()
@@ -171,7 +232,55 @@ impl Report {
             unpowered_inputs: unpowered_inputs(waveform),
             vdd_is_shared,
             pwm_is_the_light,
+            unprobed: Vec::new(),
         }
+    }
+
+    /// Allows for what a logic analyser cannot see: pins without a probe, the time between two
+    /// samples, where in its last low phase a PWM has stopped, and a clock before its first edge.
+    pub fn as_sampled(
+        mut self,
+        waveform: &Waveform,
+        is_probed: [bool; 5],
+        sample_period: i64,
+        pwm_period: i64,
+        clock_phase: i64,
+    ) -> Self {
+        self.unprobed = Pin::ALL
+            .into_iter()
+            .filter(|&pin| !is_probed[pin as usize])
+            .collect();
+        for row in &mut self.rows {
+            let unseen = if row.limit.to == Pin::Pwm.fall() {
+                pwm_period
+            } else {
+                0
+            };
+            let has_clock = [row.limit.from.pin, row.limit.to.pin].contains(&Pin::Lvds);
+            let error = sample_period + if has_clock { clock_phase } else { 0 };
+            row.blur(error + unseen, error);
+        }
+        let is_high = |pin: Pin| waveform.initial[pin as usize];
+        let from_the_start = INPUTS
+            .into_iter()
+            .filter(|&pin| is_high(pin) && !is_high(Pin::Vdd));
+        self.unpowered_inputs
+            .splice(..0, from_the_start.map(|pin| (waveform.start, pin)));
+        self.unpowered_inputs
+            .retain(|_| is_probed[Pin::Vdd as usize]);
+        self
+    }
+
+    /// Returns the names of the limits that the samples could not always tell about.
+    pub fn too_close(&self) -> Vec<String> {
+        let is_close = |row: &&Row| row.breaks() == 0 && row.count(Verdict::TooClose) > 0;
+        self.rows.iter().filter(is_close).map(Row::name).collect()
+    }
+
+    pub fn has_judged_any(&self) -> bool {
+        self.rows
+            .iter()
+            .any(|row| row.count(Verdict::TooClose) < row.intervals.len())
     }
 
     /// Returns the names of the limits and rules that were broken.
@@ -198,20 +307,19 @@ impl fmt::Display for Report {
             "interval", "limit, ms", "measured, ms", "times"
         )?;
         for row in &self.rows {
-            let (measured, verdict) = match (row.extremes(), row.breaks()) {
-                (None, _) => ("-".into(), "not seen".into()),
-                (Some((least, most)), breaks) => (
-                    if most - least < 1000 {
-                        format!("{:.3}", in_ms(least))
-                    } else {
-                        format!("{:.3} to {:.3}", in_ms(least), in_ms(most))
-                    },
-                    if breaks == 0 {
-                        "ok".into()
-                    } else {
-                        format!("BROKEN in {breaks}")
-                    },
-                ),
+            let measured = match row.extremes() {
+                None => "-".into(),
+                Some((least, most)) if most - least < 1000 => format!("{:.3}", in_ms(least)),
+                Some((least, most)) => format!("{:.3} to {:.3}", in_ms(least), in_ms(most)),
+            };
+            let is_unprobed = [row.limit.from, row.limit.to]
+                .iter()
+                .any(|edge| self.unprobed.contains(&edge.pin));
+            let verdict = match row.intervals.iter().map(|interval| interval.verdict).max() {
+                None if is_unprobed => "not checked".into(),
+                None => "not seen".into(),
+                Some(Verdict::Kept) => Verdict::Kept.word().into(),
+                Some(worst) => format!("{} in {}", worst.word(), row.count(worst)),
             };
             let name = format!("{} {}", row.name(), row.limit.symbol);
             writeln!(
@@ -230,7 +338,7 @@ impl fmt::Display for Report {
             )?;
         }
         if self.pwm_is_the_light {
-            writeln!(f, "No enable pin moved, so the PWM was taken for bl_en.")?;
+            writeln!(f, "With no enable pin, the PWM was taken for bl_en.")?;
         }
         if self.vdd_is_shared {
             writeln!(

@@ -2,7 +2,10 @@
 
 //! Drawing waveforms as a datasheet does: not to scale, and with the intervals marked below.
 
-use super::{check::Report, in_ms, Edge, Pin, Waveform};
+use super::{
+    check::{Report, Verdict},
+    in_ms, Edge, Pin, Waveform,
+};
 use svg::{
     node::element::{Group, Line, Polyline, Rectangle, Text},
     Document,
@@ -11,6 +14,7 @@ use svg::{
 pub const INK: &str = "#1c2733";
 pub const BLUE: &str = "#1d5fa8";
 pub const RED: &str = "#d00000";
+const AMBER: &str = "#b36b00";
 const FAINT: &str = "#c5ccd3";
 
 const MOST_EDGES: usize = 60;
@@ -75,7 +79,7 @@ impl<'a> View<'a> {
             .rows
             .iter()
             .flat_map(|row| &row.intervals)
-            .filter(|interval| interval.is_broken);
+            .filter(|interval| interval.verdict == Verdict::Broken);
         let first_fault = broken
             .map(|interval| interval.to)
             .chain(report.unpowered_inputs.iter().map(|(time, _)| *time))
@@ -120,7 +124,7 @@ impl<'a> View<'a> {
         is_in_view.then(|| self.places[index].round())
     }
 
-    fn pin(&self, pin: Pin) -> Group {
+    fn pin(&self, pin: Pin, is_probed: bool) -> Group {
         let y = |level: bool| {
             PINS_TOP + pin as usize as f64 * PIN_PITCH + if level { 0.0 } else { PIN_HEIGHT }
         };
@@ -140,9 +144,13 @@ impl<'a> View<'a> {
             .set("fill", "none")
             .set("stroke", INK)
             .set("stroke-width", 2);
-        Group::new()
-            .add(label(pin.name(), 12.0, y(false) - 5.0, INK).set("font-size", 13))
-            .add(trace)
+        let name = label(pin.name(), 12.0, y(false) - 5.0, INK).set("font-size", 13);
+        match is_probed {
+            true => Group::new().add(name).add(trace),
+            false => Group::new()
+                .add(name)
+                .add(label("not probed", LEFT, y(false) - 5.0, INK)),
+        }
     }
 }
 
@@ -164,7 +172,7 @@ fn marks(view: &View, report: &Report) -> Vec<Mark> {
                     from.min(to),
                     from.max(to),
                     text,
-                    if interval.is_broken { RED } else { BLUE },
+                    [BLUE, AMBER, RED][interval.verdict as usize],
                 ));
             }
         }
@@ -216,9 +224,10 @@ fn figure(subject: &Subject) -> (Group, f64, f64) {
         );
     }
     for pin in Pin::ALL {
-        group = group.add(view.pin(pin));
+        group = group.add(view.pin(pin, !subject.report.unprobed.contains(&pin)));
     }
     let (verdict, colour) = match subject.report.broken().len() {
+        0 if !subject.report.has_judged_any() => ("Nothing was measured".to_owned(), RED),
         0 => ("No limit is broken".to_owned(), BLUE),
         count => (format!("Limits broken: {count}"), RED),
     };

@@ -96,26 +96,28 @@ impl Waveform {
             .collect()
     }
 
-    pub fn to_vcd(&self) -> Result<Vec<u8>> {
+    /// Writes all pins but those in `without`. VCD has no time before 0, so such a start moves there.
+    pub fn to_vcd(&self, without: &[Pin]) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         let mut vcd = vcd::Writer::new(&mut bytes);
         vcd.timescale(1, vcd::TimescaleUnit::NS)?;
         vcd.add_module("panel")?;
-        let wires = Pin::ALL
-            .iter()
-            .map(|pin| vcd.add_wire(1, pin.name()))
-            .collect::<Result<Vec<_>, _>>()?;
+        let mut wires = [None; 5];
+        for pin in Pin::ALL.into_iter().filter(|pin| !without.contains(pin)) {
+            wires[pin as usize] = Some(vcd.add_wire(1, pin.name())?);
+        }
         vcd.upscope()?;
         vcd.enddefinitions()?;
+        let origin = self.start.min(0);
         vcd.timestamp(0)?;
         for (wire, level) in wires.iter().zip(self.initial) {
-            vcd.change_scalar(*wire, level)?;
+            wire.map_or(Ok(()), |wire| vcd.change_scalar(wire, level))?;
         }
         for (time, edge) in &self.edges {
-            vcd.timestamp(time.unsigned_abs())?;
-            vcd.change_scalar(wires[edge.pin as usize], edge.level)?;
+            vcd.timestamp(time.abs_diff(origin))?;
+            wires[edge.pin as usize].map_or(Ok(()), |wire| vcd.change_scalar(wire, edge.level))?;
         }
-        vcd.timestamp(self.end.unsigned_abs())?;
+        vcd.timestamp(self.end.abs_diff(origin))?;
         Ok(bytes)
     }
 }

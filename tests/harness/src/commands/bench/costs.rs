@@ -19,6 +19,8 @@ use crate::{
 use anyhow::{Context, Result};
 use std::path::Path;
 
+const ON_VDD: &str = "&ddc { vcc-supply = <&reg_vdd>; };";
+
 /// A row's title, and one driver's cell.
 type Cell = (&'static str, String);
 
@@ -93,7 +95,13 @@ fn probe(machine: &Machine, driver: Driver) -> Result<[Cell; 4]> {
     ])
 }
 
-fn first_light(machine: &Machine, driver: Driver, title: &'static str, dts: &str) -> Result<Cell> {
+fn first_light(
+    machine: &Machine,
+    driver: Driver,
+    title: &'static str,
+    dts: &str,
+    load: &str,
+) -> Result<Cell> {
     let outcome = boot(
         machine,
         &Scenario {
@@ -104,7 +112,7 @@ fn first_light(machine: &Machine, driver: Driver, title: &'static str, dts: &str
             )),
             dts: best_device_tree(driver, &PANELS[0]) + dts,
             script: format!(
-                "sleep 1; mark load; load /{}.ko; unblank; send reads <$RIG/ddc/reads",
+                "sleep 1; mark load; {load} /{}.ko; unblank; send reads <$RIG/ddc/reads",
                 driver.name()
             ),
             ..Scenario::default()
@@ -173,12 +181,21 @@ pub fn rows(machine: &Machine, runs: &[Run]) -> Result<Vec<Vec<String>>> {
                     driver,
                     "EEPROM always on: reads, power-ups, insmod to light in ms",
                     "",
+                    "load_and_light",
                 )?,
                 first_light(
                     machine,
                     driver,
                     "EEPROM on VDD: the same",
-                    "&ddc { vcc-supply = <&reg_vdd>; };",
+                    ON_VDD,
+                    "load_and_light",
+                )?,
+                first_light(
+                    machine,
+                    driver,
+                    "EEPROM on VDD, first mode set 100 ms later: the same",
+                    ON_VDD,
+                    "late() { load $1; usleep 100000; }; late",
                 )?,
                 size(machine, driver)?,
                 growth(

@@ -6,6 +6,7 @@ mod build;
 mod chart;
 mod costs;
 mod hosts;
+mod size;
 mod speed;
 
 use crate::{machine::Machine, provision::kernel::Flavour, Setup};
@@ -27,6 +28,8 @@ pub struct Arguments {
 enum Part {
     /// The driver beside its peers.
     Driver,
+    /// What each part of the module costs.
+    Size,
     /// The limits that each breaks behind each transmitter.
     Hosts,
     /// Building it for a kernel whose Rust it cannot use.
@@ -61,8 +64,9 @@ fn table(rows: &[Vec<String>]) -> String {
 fn driver(setup: &Setup, out: &Path) -> Result<String> {
     let machine = setup.machine()?;
     let coarse = Machine::new(setup.kernel(Flavour::GCC_HZ100)?)?;
+    let rustless = setup.with_rust(false).machine()?;
     eprintln!("==> Measuring");
-    let runs = speed::measure(&machine, &coarse)?;
+    let runs = speed::measure(&machine, &coarse, &rustless)?;
     fs::write(out.join("bench.svg"), chart::draw(&runs))?;
     fs::write(out.join("waveforms.svg"), speed::side_by_side(&machine)?)?;
     Ok(format!(
@@ -78,6 +82,9 @@ pub fn run(setup: &Setup, Arguments { out, only }: &Arguments) -> Result<bool> {
     let is_wanted = |part| only.is_none_or(|only| only == part);
     if is_wanted(Part::Driver) {
         tables.push(driver(setup, out)?);
+    }
+    if is_wanted(Part::Size) {
+        tables.push(table(&size::rows(&setup.with_rust(true).machine()?)?));
     }
     if is_wanted(Part::Hosts) {
         tables.push(table(&hosts::rows(&setup.machine()?)?));

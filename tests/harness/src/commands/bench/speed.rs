@@ -6,7 +6,7 @@ use crate::{
     datasheet::{Panel, DARK, LIGHT, LVDS_OFF, LVDS_ON, PANELS, VDD_OFF, VDD_ON, VLED_ON},
     machine::{
         outcome::Outcome,
-        scenario::{self, Driver, Scenario},
+        scenario::{self, Driver, Scenario, LED_ENABLE},
         Machine,
     },
     process::in_parallel,
@@ -21,18 +21,27 @@ pub const FIGURES: [(&str, Edge, Edge); 3] = [
     ("blank, then unblank", DARK, LIGHT),
 ];
 
+/// What sets a run of this driver apart.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Variant {
+    Plain,
+    Hz100,
+    OwnRuntime,
+    PinOnBacklight,
+}
+
 pub struct Run {
     pub panel: &'static Panel,
     pub driver: Driver,
-    pub hz: u32,
+    pub variant: Variant,
     pub outcome: Outcome,
 }
 
-/// Returns the device tree that brings a peer closest to the datasheet, with the delays that
-/// regulators and `pwm-backlight` offer.
+/// Returns the device tree that brings a driver closest to the datasheet. For a peer that is with
+/// the delays that regulators and `pwm-backlight` offer.
 pub fn best_device_tree(driver: Driver, panel: &Panel) -> String {
     if driver == Driver::Ours {
-        return String::new();
+        return LED_ENABLE.into();
     }
     let least = |from, to| panel.limits.shortest(from, to).unwrap_or(0) / MS;
     let mut dts = format!(
@@ -71,35 +80,43 @@ fn best_scenario(driver: Driver, panel: &Panel, script: String) -> Scenario {
     }
 }
 
-pub fn measure(machine: &Machine, coarse: &Machine) -> Result<Vec<Run>> {
+/// `coarse` has `HZ=100`, and `rustless` a kernel without Rust.
+pub fn measure(machine: &Machine, coarse: &Machine, rustless: &Machine) -> Result<Vec<Run>> {
     let drivers = [
-        (Driver::Ours, 250),
-        (Driver::Ours, 100),
-        (Driver::PanelSimple, 250),
-        (Driver::PanelLvds, 250),
+        (Driver::Ours, Variant::Plain),
+        (Driver::Ours, Variant::Hz100),
+        (Driver::Ours, Variant::OwnRuntime),
+        (Driver::Ours, Variant::PinOnBacklight),
+        (Driver::PanelSimple, Variant::Plain),
+        (Driver::PanelLvds, Variant::Plain),
     ];
     let all = PANELS
         .iter()
-        .flat_map(|panel| drivers.map(|(driver, hz)| (panel, driver, hz)));
+        .flat_map(|panel| drivers.map(|(driver, variant)| (panel, driver, variant)));
     let plan: Vec<_> = all
         .filter(|(panel, driver, _)| {
             *driver != Driver::PanelSimple || panel.compatible == PANELS[0].compatible
         })
         .collect();
-    in_parallel(&plan, |&(panel, driver, hz)| {
+    in_parallel(&plan, |&(panel, driver, variant)| {
         let script = format!("DRIVER={}\n{}", driver.name(), scenario::script("bench"));
-        let outcome = boot(
-            if hz == 100 { coarse } else { machine },
-            &Scenario {
-                load: false,
-                ..best_scenario(driver, panel, script)
-            },
-        )?;
+        let mut scenario = Scenario {
+            load: false,
+            ..best_scenario(driver, panel, script)
+        };
+        if variant == Variant::PinOnBacklight {
+            scenario.dts.clear();
+        }
+        let machine = match variant {
+            Variant::Hz100 => coarse,
+            Variant::OwnRuntime => rustless,
+            Variant::Plain | Variant::PinOnBacklight => machine,
+        };
         Ok(Run {
             panel,
             driver,
-            hz,
-            outcome,
+            variant,
+            outcome: boot(machine, &scenario)?,
         })
     })
 }
@@ -154,7 +171,7 @@ impl Run {
         format!(
             "{}{}",
             self.driver.name(),
-            if self.hz == 100 { ", HZ=100" } else { "" }
+            ["", ", HZ=100", ", own runtime", ", pin on backlight"][self.variant as usize]
         )
     }
 }
@@ -168,7 +185,7 @@ pub fn rows(runs: &[Run]) -> Vec<Vec<String>> {
         row.extend(FIGURES.map(|(_, from, to)| {
             let (longest, legal) = run.figure(from, to);
             format!(
-                "{:.1} ({:.3})",
+                "{:.1} ({:.4})",
                 in_ms(longest),
                 longest as f64 / legal as f64
             )

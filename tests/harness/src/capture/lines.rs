@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The lines of a text file of any size, encoding mark and line ending, with progress shown.
+
+use anyhow::{ensure, Result};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use std::{
+    fs::File,
+    io::{self, BufRead, BufReader, Read},
+    path::Path,
+};
+
+const LONGEST_LINE: usize = 1 << 20;
+const MB: u64 = 1_000_000;
+const PROGRESS_STEP: u64 = 50 * MB;
+
+struct Progress {
+    file: File,
+    /// 0 for a pipe.
+    size: u64,
+    done: u64,
+}
+
+impl Read for Progress {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let (count, steps) = (self.file.read(buffer)?, self.done / PROGRESS_STEP);
+        self.done += count as u64;
+        if self.done / PROGRESS_STEP > steps {
+            let share = (100 * self.done).checked_div(self.size);
+            let share = share.map_or(String::new(), |percent| format!(", {percent}%"));
+            eprintln!("    read {} MB{share}", self.done / MB);
+        }
+        Ok(count)
+    }
+}
+
+pub struct Lines {
+    text: BufReader<Box<dyn Read>>,
+    line: Vec<u8>,
+    number: u64,
+    ended_in_cr: bool,
+    is_put_back: bool,
+}
+
+impl Lines {
+    pub fn open(path: &Path) -> Result<Self> {
+        let file = File::open(path)?;
+        let size = file.metadata()?.len();
+        let decoded = DecodeReaderBytesBuilder::new()
+            .utf8_passthru(true)
+            .strip_bom(true)
+            .build(Progress {
+                file,
+                size,
+                done: 0,
+            });
+        Ok(Self {
+            text: BufReader::with_capacity(1 << 16, Box::new(decoded)),
+            line: Vec::new(),
+            number: 0,
+            ended_in_cr: false,
+            is_put_back: false,
+        })
+    }
+
+    /// Returns the number of the last line that was read.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// Makes `next` return the same line again.
+    pub fn put_back(&mut self) {
+        self.is_put_back = true;
+    }
+
+    pub fn next(&mut self) -> Result<Option<&[u8]>> {
+        if std::mem::take(&mut self.is_put_back) {
+            return Ok(Some(&self.line));
+        }
+        self.line.clear();
+        if self.ended_in_cr && self.text.fill_buf()?.first() == Some(&b'\n') {
+            self.text.consume(1);
+        }
+        if self.text.fill_buf()?.is_empty() {
+            return Ok(None);
+        }
+        self.number += 1;
+        loop {
+            let rest = self.text.fill_buf()?;
+            let end = rest.iter().position(|&byte| byte == b'\n' || byte == b'\r');
+            let length = end.unwrap_or(rest.len());
+            self.line.extend_from_slice(&rest[..length]);
+            self.ended_in_cr = rest.get(length) == Some(&b'\r');
+            self.text.consume(length + usize::from(end.is_some()));
+            ensure!(
+                self.line.len() <= LONGEST_LINE,
+                "the line has no end; export as VCD or CSV"
+            );
+            if end.is_some() || length == 0 {
+                return Ok(Some(&self.line));
+            }
+        }
+    }
+}
+
+/// Returns whether sigrok-cli has printed a line beside its export, as it does for analogue samples.
+pub fn is_sigrok_aside(line: &[u8]) -> bool {
+    let name = line.split(|&byte| byte == b':').next().unwrap_or_default();
+    let is_analogue = name.iter().all(u8::is_ascii_alphanumeric)
+        && line.first().is_some_and(u8::is_ascii_uppercase)
+        && line.get(name.len()..name.len() + 2) == Some(b": ");
+    is_analogue || line.starts_with(b"META ") || line.starts_with(b"FRAME-")
+}
