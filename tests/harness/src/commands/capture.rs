@@ -67,7 +67,7 @@ fn report(capture: &Capture, limits: &Limits, rails: &[Pin]) -> Report {
         pwm_is_the_light: light_is_the_pwm(&capture.columns),
         vdd_is_shared: false,
     };
-    Report::under(&capture.waveform, &rows, &conditions).as_sampled(
+    Report::under(&capture.waveform, &rows, &conditions).sampled(
         &capture.waveform,
         is_probed,
         capture.sample_period,

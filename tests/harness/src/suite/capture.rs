@@ -133,7 +133,7 @@ impl Said {
     }
 
     /// Expects the figures of [`LEGAL`].
-    fn is_legal(self) -> Result<Self> {
+    fn has_legal_figures(self) -> Result<Self> {
         self.ends(0, &["No limit that was measured is broken"])?
             .has_row("vdd+ to lvds+", "T1+T2 10 to 50 15.000 2 ok")?
             .has_row("lvds+ to bl_en+", "T3 ≥ 200 210.000 2 ok")?
@@ -216,7 +216,7 @@ fn spellings(context: &Context) -> Result<()> {
             })
             .into(),
     ] {
-        check(context, content, &[MAPPED])?.is_legal()?;
+        check(context, content, &[MAPPED])?.has_legal_figures()?;
     }
     Ok(())
 }
@@ -227,7 +227,7 @@ fn channels(context: &Context) -> Result<()> {
         levels.reverse();
         format!("{},{}", time * US, joined(levels, ","))
     });
-    check(context, &named, &[("CHANNELS", "vdd=!vdd")])?.is_legal()?;
+    check(context, &named, &[("CHANNELS", "vdd=!vdd")])?.has_legal_figures()?;
     check(context, &named, &[])?.ends(1, &["lvds without vdd"])?;
     says(
         &fs::read_to_string(context.out.join("waveform.svg"))?,
@@ -490,7 +490,7 @@ fn sigrok(context: &Context) -> Result<()> {
             run(&format!("-i session.sr -O {format}"))?,
             &[MAPPED],
         )?;
-        anyhow::Context::context(said.is_legal(), format)?.ends(0, &["every 20 µs\n"])?;
+        anyhow::Context::context(said.has_legal_figures(), format)?.ends(0, &["every 20 µs\n"])?;
     }
     check_file(context, &work.path().join("session.sr"), &[])?.ends(2, &["saved session"])?;
 

@@ -238,7 +238,7 @@ impl Report {
 
     /// Allows for what a logic analyser cannot see: pins without a probe, the time between two
     /// samples, where in its last low phase a PWM has stopped, and a clock before its first edge.
-    pub fn as_sampled(
+    pub fn sampled(
         mut self,
         waveform: &Waveform,
         is_probed: [bool; 5],

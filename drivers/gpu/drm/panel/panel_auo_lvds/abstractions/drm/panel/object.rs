@@ -91,8 +91,8 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
 
     /// # Safety
     ///
-    /// `raw` was made by [`PanelRef::new`] for this `T` and `K`, and stays allocated for `'a`. The DRM core
-    /// sees to both for a function that it calls through [`Self::FUNCS`].
+    /// `raw` was made by [`PanelRef::new`] for this `T` and `K`, and stays allocated for `'a`.
+    /// The DRM core sees to both for a function that it calls through [`Self::FUNCS`].
     unsafe fn from_raw<'a>(raw: *mut bindings::drm_panel) -> &'a Self {
         // SAFETY: By the safety requirement, and as `raw` is the first field.
         unsafe { &*raw.cast() }
