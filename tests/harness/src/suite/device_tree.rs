@@ -11,6 +11,13 @@ use super::{
 use crate::datasheet::{Timing, PANELS};
 use anyhow::ensure;
 
+const PWM_HIGH_WHILE_OFF: &[&str] = &[
+    "pwm without vdd",
+    "vled+ to pwm+",
+    "pwm- to vled-",
+    "bl_en- to pwm-",
+];
+
 const NATIVE: Timing = PANELS[0].timing;
 const B133: &str = "auo,b133xw02";
 
@@ -216,12 +223,7 @@ fn backlights() -> Vec<Case> {
         )
         .dts("&pwm { gpios = <&gpio1 3 GPIO_ACTIVE_LOW>; };")
         .logs(&["descend", "set PWM_POLARITY_INVERTED"])
-        .excuses(&[
-            "pwm without vdd",
-            "vled+ to pwm+",
-            "pwm- to vled-",
-            "bl_en- to pwm-",
-        ])
+        .excuses(PWM_HIGH_WHILE_OFF)
         .mended_by(
             "&backlight { brightness-levels = <0 25 50 60 70 80 90 100>;
                 pwms = <&pwm 0 1000000 1>; };",
@@ -232,12 +234,7 @@ fn backlights() -> Vec<Case> {
         )
         .dts("&pwm { #pwm-cells = <2>; gpios = <&gpio1 3 GPIO_ACTIVE_LOW>; };")
         .logs(&["descend", "bypass the board's inverter"])
-        .excuses(&[
-            "pwm without vdd",
-            "vled+ to pwm+",
-            "pwm- to vled-",
-            "bl_en- to pwm-",
-        ])
+        .excuses(PWM_HIGH_WHILE_OFF)
         .mended_by(
             "&backlight { brightness-levels = <0 25 50 60 70 80 90 100>; };
             &pwm { gpios = <&gpio1 3 0>; };",
