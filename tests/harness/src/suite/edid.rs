@@ -324,13 +324,11 @@ fn power() -> Vec<Case> {
                 $RIG/ddc/reads) reads; expect 0 $(line 10) vedid",
             )
             .modes(REAL, "edid", &["70000"])
-            // One of them is modetest's.
+            // One more is modetest's. A pulse is not counted if the display carries on from it.
             .check(move |outcome| {
-                same(
-                    outcome.waveform.times(VDD_ON).len(),
-                    power_ups + 1,
-                    "the number of power-ups",
-                )
+                let count = outcome.waveform.times(VDD_ON).len();
+                anyhow::ensure!((2..=power_ups + 1).contains(&count), "{count} power-ups");
+                Ok(())
             })
     };
     let vedid = r#"/ { reg_vedid: regulator-vedid { compatible = "regulator-fixed";

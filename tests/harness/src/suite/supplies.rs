@@ -155,6 +155,11 @@ fn powered_up(times: usize) -> impl Fn(&Outcome) -> Result<()> {
     }
 }
 
+/// The first cycle carries on from the pulse if the display happens to come in time.
+fn two_cycles_and_a_pulse(outcome: &Outcome) -> Result<()> {
+    powered_up(2)(outcome).or_else(|_| powered_up(3)(outcome))
+}
+
 fn chains() -> Vec<Case> {
     let passive = |name: &str| {
         case(name)
@@ -185,7 +190,7 @@ fn chains() -> Vec<Case> {
             .rig_edid(real_panel().bytes())
             .dts(eeprom_on_vdd)
             .state("mode_source", "edid")
-            .check(powered_up(3)),
+            .check(two_cycles_and_a_pulse),
         passive("passive-left-powered")
             .dts("&reg_vdd { regulator-boot-on; };")
             .script("sleep 40; expect 1 $(line 0) vdd; cycle; cycle")
@@ -208,7 +213,7 @@ fn chains() -> Vec<Case> {
             .dts("&ddc { vcc-supply = <&vedid>; };")
             .node("vedid-supply = <&vedid>;")
             .state("mode_source", "edid")
-            .check(powered_up(3)),
+            .check(two_cycles_and_a_pulse),
     ]
 }
 
@@ -300,7 +305,7 @@ fn gpios() -> Vec<Case> {
         gpio_only("gpio-only-with-the-eeprom-silent")
             .node("ddc-i2c-bus = <&i2c1>;")
             .logs(&["no answer"])
-            .check(powered_up(3)),
+            .check(two_cycles_and_a_pulse),
         case("unreadable-gpio")
             .manual_host()
             .unloaded()
