@@ -25,7 +25,8 @@ pub fn tests() -> Vec<Test> {
         )?;
         let module = fs::read(module)?;
         let outcome = case("")
-            .kernel_arguments("kunit.enable=1 kunit.autorun=1")
+            // The kernel's own suites are left out: one warns under `PREEMPT_RT`.
+            .kernel_arguments("kunit.enable=1 kunit.autorun=1 kunit.filter_glob=panel_auo_lvds_*")
             .with(|scenario| scenario.files.push(("panel_auo_lvds.ko".into(), module)))
             .run(context)?;
         let verdicts: Vec<&str> = outcome
