@@ -86,9 +86,14 @@ fn command(kernel: &Kernel, directory: &Path, options: &Options) -> Command {
         .arg("-kernel")
         .arg(&kernel.image)
         .arg("-append");
+    // Lockdep checks each new chain of locks with interrupts off, which is no part of a board's timing.
+    let lockdep = match options.counted_clock && kernel.has("PREEMPT_RT=y") {
+        true => "lockdep.prove_locking=0",
+        false => "",
+    };
     // With polling, the first hotplug event can be put off for 10 s, and then relights a blank panel.
     qemu.arg(format!(
-        "console={console} oops=panic printk.time=1 drm_kms_helper.poll=0 {}",
+        "console={console} oops=panic printk.time=1 drm_kms_helper.poll=0 {lockdep} {}",
         options.kernel_arguments
     ));
     qemu
