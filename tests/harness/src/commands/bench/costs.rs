@@ -19,6 +19,10 @@ use crate::{
 use anyhow::{Context, Result};
 use std::path::Path;
 
+/// Keeps the encoder, and with it the display, away for a while.
+const LOAD_LATE: &str = "late() { cd /sys/bus/platform; echo none >devices/encoder/driver_override
+    insmod $1; usleep 100000; echo >devices/encoder/driver_override
+    echo encoder >drivers_probe; await has_display; }; late";
 const ON_VDD: &str = "&ddc { vcc-supply = <&reg_vdd>; };";
 
 /// A row's title, and one driver's cell.
@@ -193,9 +197,9 @@ pub fn rows(machine: &Machine, runs: &[Run]) -> Result<Vec<Vec<String>>> {
                 first_light(
                     machine,
                     driver,
-                    "EEPROM on VDD, first mode set 100 ms later: the same",
+                    "EEPROM on VDD, display 100 ms late: the same",
                     ON_VDD,
-                    "late() { load $1; usleep 100000; }; late",
+                    LOAD_LATE,
                 )?,
                 size(machine, driver)?,
                 growth(
