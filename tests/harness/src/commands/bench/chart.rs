@@ -9,7 +9,7 @@ use crate::waveform::{
 };
 use svg::node::element::{Group, Rectangle};
 
-const LEFT: f64 = 270.0;
+const LEFT: f64 = 310.0;
 const TOP: f64 = 80.0;
 const COLUMN: f64 = 250.0;
 const PITCH: f64 = 20.0;
