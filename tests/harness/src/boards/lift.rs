@@ -110,8 +110,7 @@ impl<'a> Lifter<'a> {
 
     /// Returns the line that stands for the first of the properties `names` that `node` has.
     fn gpio(&mut self, node: &Node, names: &[&str]) -> Result<Option<usize>> {
-        let is_line = |name: &&&str| node.cell(name, 0).is_some_and(|phandle| phandle != 0);
-        let Some(name) = names.iter().find(is_line) else {
+        let Some(name) = names.iter().find(|name| node.has_gpio(name)) else {
             return Ok(None);
         };
         let mut cells = node.cells(name);

@@ -34,6 +34,8 @@ pub struct Capture {
     pub waveform: Waveform,
     /// The channel of each pin that has one.
     pub columns: [Option<Column>; 5],
+    /// Whether the PWM's channel was given for the enable pin too.
+    pub light_is_the_pwm: bool,
     /// In nanoseconds.
     pub sample_period: i64,
     pub pwm_resolution: i64,
@@ -41,6 +43,15 @@ pub struct Capture {
     /// The longest phase of `lvds`, if it toggles.
     pub clock_phase: i64,
     pub pwm: Pwm,
+}
+
+impl Capture {
+    /// Returns the level of a pin that has a channel of its own and never changes.
+    pub fn steady_level(&self, pin: Pin) -> Option<bool> {
+        let is_the_pwm = pin == Pin::BlEn && self.light_is_the_pwm;
+        let is_probed = self.columns[pin as usize].is_some() && !is_the_pwm;
+        (is_probed && !self.waveform.moves(pin)).then_some(self.waveform.initial[pin as usize])
+    }
 }
 
 /// Takes the samples from a format's reader.
@@ -123,6 +134,7 @@ impl Sink {
         Ok(Capture {
             waveform,
             columns: self.columns,
+            light_is_the_pwm: self.light_is_the_pwm,
             sample_period,
             // A steady PWM's own edges make a grain, which says nothing of the samples.
             pwm_resolution: known.unwrap_or(sample_period.min(MS / 100)),

@@ -5,7 +5,7 @@
 use crate::{
     capture::{
         self,
-        channels::{light_is_the_pwm, pin_named, Channels},
+        channels::{pin_named, Channels},
         units, Capture, Options,
     },
     datasheet::{self, Limit, Limits},
@@ -64,7 +64,7 @@ fn report(capture: &Capture, limits: &Limits, rails: &[Pin]) -> Report {
     let is_probed = capture.columns.each_ref().map(Option::is_some);
     let conditions = Conditions {
         is_wired: is_probed,
-        pwm_is_the_light: light_is_the_pwm(&capture.columns),
+        pwm_is_the_light: capture.light_is_the_pwm,
         vdd_is_shared: false,
     };
     Report::under(&capture.waveform, &rows, &conditions).sampled(
@@ -78,7 +78,6 @@ fn report(capture: &Capture, limits: &Limits, rails: &[Pin]) -> Report {
 
 /// Says what was taken for what.
 fn setting(capture: &Capture, rails: &[Pin]) -> Result<String> {
-    let is_the_pwm = |pin| pin == Pin::BlEn && light_is_the_pwm(&capture.columns);
     let mut text = String::new();
     for (pin, column) in Pin::ALL.into_iter().zip(&capture.columns) {
         let source = column
@@ -91,13 +90,8 @@ fn setting(capture: &Capture, rails: &[Pin]) -> Result<String> {
                         RAILS.contains(&pin) && !rails.contains(&pin),
                         ", at the switch",
                     ),
-                    (
-                        !is_the_pwm(pin) && !capture.waveform.moves(pin),
-                        match capture.waveform.initial[pin as usize] {
-                            true => ", on throughout",
-                            false => ", off throughout",
-                        },
-                    ),
+                    (capture.steady_level(pin) == Some(true), ", on throughout"),
+                    (capture.steady_level(pin) == Some(false), ", off throughout"),
                 ];
                 let notes: String = notes
                     .iter()
@@ -193,11 +187,7 @@ fn dead_probes(capture: &Capture) -> Vec<&'static str> {
     let has_cycle = [Pin::Lvds, Pin::BlEn]
         .iter()
         .any(|pin| !waveform.spans(pin.rise(), pin.fall()).is_empty());
-    let is_dead = |pin: &Pin| {
-        let is_the_pwm = *pin == Pin::BlEn && light_is_the_pwm(&capture.columns);
-        let is_off = !waveform.initial[*pin as usize] && !waveform.moves(*pin);
-        has_cycle && is_off && capture.columns[*pin as usize].is_some() && !is_the_pwm
-    };
+    let is_dead = |pin: &Pin| has_cycle && capture.steady_level(*pin) == Some(false);
     Pin::ALL
         .into_iter()
         .filter(is_dead)

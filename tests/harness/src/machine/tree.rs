@@ -86,6 +86,11 @@ impl Node {
         self.strings("compatible").iter().any(|found| found == name)
     }
 
+    /// Returns whether a property names a GPIO. As for gpiolib, `<0>` names none.
+    pub fn has_gpio(&self, name: &str) -> bool {
+        self.cell(name, 0).is_some_and(|phandle| phandle != 0)
+    }
+
     pub fn is_enabled(&self) -> bool {
         let status = self.strings("status");
         status.first().is_none_or(|status| status.starts_with("ok"))

@@ -107,8 +107,7 @@ impl Wiring {
             }),
             backlight_has_pin: root
                 .at("/backlight")
-                .and_then(|light| light.cell("enable-gpios", 0))
-                .is_some_and(|phandle| phandle != 0),
+                .is_some_and(|light| light.has_gpio("enable-gpios")),
             wires,
         })
     }

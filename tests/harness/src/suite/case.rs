@@ -7,8 +7,9 @@
 
 use super::{Context, Test};
 use crate::{
-    datasheet::{Timing, GENERIC_COMPATIBLE, PWM_ON},
+    datasheet::{Timing, GENERIC_COMPATIBLE, LIGHT, PWM_ON},
     machine::{
+        host::Host,
         outcome::Outcome,
         scenario::{self, is_probe_line, Eeprom, Scenario, MANUAL_HOST, REPLACEMENT_EDID},
         Machine,
@@ -79,6 +80,11 @@ impl Case {
         self.dts(&format!("&panel {{ {content} }};"))
     }
 
+    pub fn behind(self, host: &str) -> Self {
+        let host = Host::named(host).expect("the host is known");
+        self.with(|scenario| scenario.host = host)
+    }
+
     pub fn manual_host(self) -> Self {
         self.dts(MANUAL_HOST)
     }
@@ -134,6 +140,11 @@ impl Case {
     pub fn check(mut self, check: impl Fn(&Outcome) -> Result<()> + Send + 'static) -> Self {
         self.checks.push(Box::new(check));
         self
+    }
+
+    /// Expects the enable pin to rise this often.
+    pub fn lights(self, times: usize) -> Self {
+        self.check(move |outcome| same(outcome.waveform.times(LIGHT).len(), times, "the times lit"))
     }
 
     /// Boots once more with the message's advice taken, and expects light, silence and every limit.

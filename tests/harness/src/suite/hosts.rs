@@ -10,7 +10,7 @@ use super::{
     Context, Test,
 };
 use crate::{
-    datasheet::{Timing, LIGHT, PANELS, VDD_OFF},
+    datasheet::{Timing, PANELS, VDD_OFF},
     machine::{
         host::{Host, ENCODER, HOSTS},
         scenario::{self, Driver, Scenario},
@@ -23,8 +23,7 @@ const B133: &str = "auo,b133xw02";
 const UPPER_LIMITS: &[&str] = &["vdd+ to lvds+", "lvds- to vdd-"];
 
 fn behind(host: &str, name: &str) -> Case {
-    let found = HOSTS.iter().find(|found| found.name == host);
-    case(format!("{host}/{name}")).with(|scenario| scenario.host = found)
+    case(format!("{host}/{name}")).behind(host)
 }
 
 /// Returns whether this kernel's driver never calls the panel, which Linux 6.18's still does.
@@ -62,7 +61,7 @@ pub fn as_expected(case: Case, release: &str) -> Case {
     let lights = if is_dead(host, release) { 0 } else { 2 };
     let case = sends(case, format)
         .state("host", host.name.replace("vc4-dpi", ENCODER).as_str())
-        .check(move |outcome| same(outcome.waveform.times(LIGHT).len(), lights, "the times lit"));
+        .lights(lights);
     match host.name {
         "tc358775" => case
             .logs(&["tc358775 starts the signal late", "50 ms"])

@@ -7,17 +7,13 @@ use super::{
     Test,
 };
 use crate::{
-    datasheet::{LIGHT, PANELS, PWM_OFF},
+    datasheet::{PANELS, PWM_OFF},
     machine::scenario::LED_ENABLE,
     waveform::MS,
 };
 
 fn with_pin(name: &str) -> Case {
     case(name).dts(LED_ENABLE)
-}
-
-fn lights(case: Case, times: usize) -> Case {
-    case.check(move |outcome| same(outcome.waveform.times(LIGHT).len(), times, "the times lit"))
 }
 
 /// Each model, and the unknown panel.
@@ -32,7 +28,7 @@ pub fn models() -> Vec<Test> {
     let unknown = with_pin("unknown").generic().node(&timing);
     group(
         "led-enable",
-        named.chain([unknown]).map(|case| lights(case, 2)),
+        named.chain([unknown]).map(|case| case.lights(2)),
     )
 }
 
@@ -51,13 +47,11 @@ pub fn cases() -> Vec<Test> {
     let bootloader = r#"/ { loader { compatible = "regulator-fixed"; regulator-name = "loader";
         gpio = <&gpio1 4 0>; enable-active-high; regulator-always-on; }; };"#;
     let cases = [
-        lights(b116("sysfs-keeps-the-gaps").script(sysfs), 4),
-        lights(
-            b116("slow-pwm")
-                .panel("auo,b140xw02")
-                .dts("&backlight { pwms = <&pwm 0 10000000 0>; };"),
-            2,
-        ),
+        b116("sysfs-keeps-the-gaps").script(sysfs).lights(4),
+        b116("slow-pwm")
+            .panel("auo,b140xw02")
+            .dts("&backlight { pwms = <&pwm 0 10000000 0>; };")
+            .lights(2),
         case("given-to-both-nodes")
             .node("led-enable-gpios = <&gpio1 4 GPIO_ACTIVE_LOW>;")
             .logs(&["led-enable-gpios", "given to the backlight too", "<0>"])
@@ -72,17 +66,13 @@ pub fn cases() -> Vec<Test> {
             .dts("&backlight { post-pwm-on-delay-ms = <10>; };")
             .logs(&["post-pwm-on-delay-ms only lengthens"])
             .mended_by("&backlight { post-pwm-on-delay-ms = <0>; };"),
-        lights(
-            b116("beside-a-pin-of-the-backlight")
-                .dts("&backlight { enable-gpios = <&gpio1 10 0>; };"),
-            2,
-        ),
-        lights(
-            with_pin("without-a-backlight")
-                .node("/delete-property/ backlight;")
-                .dts(r#"&backlight { status = "disabled"; };"#),
-            2,
-        ),
+        b116("beside-a-pin-of-the-backlight")
+            .dts("&backlight { enable-gpios = <&gpio1 10 0>; };")
+            .lights(2),
+        with_pin("without-a-backlight")
+            .node("/delete-property/ backlight;")
+            .dts(r#"&backlight { status = "disabled"; };"#)
+            .lights(2),
         with_pin("taken-by-another-device")
             .node("led-enable-gpios = <&gpio1 2 0>;")
             .refused(&["led-enable-gpios cannot be used"]),

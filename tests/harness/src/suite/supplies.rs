@@ -10,7 +10,6 @@ use super::{
 };
 use crate::{
     datasheet::{VDD_OFF, VDD_ON},
-    machine::host::HOSTS,
     machine::outcome::Outcome,
     waveform::MS,
 };
@@ -264,7 +263,7 @@ fn pulses() -> Vec<Case> {
             "pulse-ends-beside-another-output",
             "load /panel_auo_lvds.ko; cycle",
         )
-        .with(|scenario| scenario.host = HOSTS.iter().find(|host| host.name == "imx-ldb"))
+        .behind("imx-ldb")
         .dts("&{/master} { rig,second-output; };")
         .check(powered_up(2))
         .check(lasts(10, 35)),
@@ -278,7 +277,7 @@ fn pulses() -> Vec<Case> {
             "pulse-stays-for-a-host-that-needs-vdd",
             "load /panel_auo_lvds.ko; unblank; expect_lit",
         )
-        .with(|scenario| scenario.host = HOSTS.iter().find(|host| host.name == "sun4i"))
+        .behind("sun4i")
         .tolerates(&["keeping VDD on"])
         .excuses(&["vdd+ to lvds+"])
         .check(powered_up(1)),
