@@ -87,14 +87,11 @@ impl Light {
         node: Option<&Option<Node>>,
         pwm_delay: Option<Micros>,
     ) -> Result<Self> {
-        let get_backlight = || {
-            let found = node.map(|node| Backlight::get(node.as_ref().ok_or(EINVAL)?));
-            found
-                .transpose()
-                .map_err(|error| supplier_error(dev, "backlight", error))
-        };
         let failed = |error| supplier_error(dev, PROPERTY, error);
-        let backlight = get_backlight()?;
+        let backlight = node
+            .map(|node| Backlight::get(node.as_ref().ok_or(EINVAL)?))
+            .transpose()
+            .map_err(|error| supplier_error(dev, "backlight", error))?;
         let line = match pwm_delay {
             Some(_) => Output::get_as_is(dev, c"led-enable").map_err(failed)?,
             None => None,
@@ -110,7 +107,7 @@ impl Light {
                     pwm_to_light: UNKNOWN.sequence.pwm_to_light.min,
                     dark_to_pwm_off: UNKNOWN.sequence.dark_to_pwm_off.min,
                 };
-                match get_backlight()? {
+                match backlight.clone() {
                     Some(backlight) => {
                         Enable::AroundPwm(Hook::new(backlight, pin).map_err(failed)?)
                     }

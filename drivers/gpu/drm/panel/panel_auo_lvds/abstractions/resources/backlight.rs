@@ -76,6 +76,15 @@ impl Backlight {
     }
 }
 
+impl Clone for Backlight {
+    fn clone(&self) -> Self {
+        // SAFETY: We own a reference by the type invariant.
+        unsafe { bindings::get_device(&raw mut (*self.0.as_ptr()).dev) };
+        // INVARIANT: The result owns the new one.
+        Self(self.0)
+    }
+}
+
 impl Drop for Backlight {
     fn drop(&mut self) {
         // SAFETY: We own a reference by the type invariant.
