@@ -36,6 +36,7 @@ struct dentry *rig_directory(struct device *dev)
 static int __init rig_init(void)
 {
 	root = debugfs_create_dir("rig", NULL);
+	rig_add_freezer_file(root);
 	rig_add_overlay_file(root);
 	return platform_register_drivers(drivers, ARRAY_SIZE(drivers));
 }

@@ -5,6 +5,7 @@
 use super::{
     case::{case, group, same, Case},
     edid::{real_panel, stranger, WSVGA},
+    lifecycle::SUSPEND,
     panels::every_limit_was_seen,
     Test,
 };
@@ -267,6 +268,15 @@ fn pulses() -> Vec<Case> {
         .dts("&{/master} { rig,second-output; };")
         .check(powered_up(2))
         .check(lasts(10, 35)),
+        pulse(
+            "pulse-ends-before-a-suspend",
+            &format!(
+                "{SUSPEND}; echo 0 >/sys/bus/platform/drivers_autoprobe; insmod /panel_auo_lvds.ko
+                echo >$RIG/probe-when-freezing; suspend; expect_off"
+            ),
+        )
+        .check(powered_up(1))
+        .check(lasts(10, 42)),
         pulse(
             "pulse-and-rmmod",
             "echo none >/sys/bus/platform/devices/encoder/driver_override

@@ -63,6 +63,7 @@ bool panel_rs_device_may_autoprobe(const struct device *dev);
 void panel_rs_device_lock(struct device *dev);
 bool panel_rs_device_trylock(struct device *dev);
 void panel_rs_device_unlock(struct device *dev);
+bool panel_rs_is_freezing(void);
 void panel_rs_sleep_freezably(unsigned int ms);
 void panel_rs_wait_for_preempted_tasks(void);
 void panel_rs_wait_for_runnable_tasks(void);

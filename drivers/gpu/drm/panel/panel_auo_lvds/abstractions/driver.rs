@@ -17,11 +17,13 @@ use super::{
     },
     resources::clock::{self, Micros},
 };
+use core::sync::atomic::{AtomicBool, Ordering};
 use kernel::{
     device::{Bound, Device},
     driver, fmt, of, platform,
     prelude::*,
     str::BStr,
+    sync::Arc,
 };
 
 /// A driver for panels that the device tree describes.
@@ -41,7 +43,7 @@ pub trait Driver: Operations + Sized {
     }
 
     /// Called once for an [`Self::alarm`], unless the device is unbound first. That is no sooner
-    /// than its time, except that without memory it is at once.
+    /// than its time, except that it is at once without memory, or as a suspend begins.
     fn ring(&mut self) {}
 
     /// Called when another driver is found bound to a device with one of those compatibles.
@@ -69,6 +71,23 @@ pub trait Matches {
     const TABLE: of::IdTable<()>;
 }
 
+/// Has `ring` called at `time`. After an error it is never called.
+fn set_alarm(time: Micros, ring: impl FnOnce() + Send + 'static) -> Result {
+    let is_set = Arc::new(AtomicBool::new(true), GFP_KERNEL)?;
+    let is_due = is_set.clone();
+    errands::run(move || {
+        clock::sleep_until(time);
+        if is_due.swap(false, Ordering::Relaxed) {
+            ring();
+        }
+    })?;
+    // Asked last, since the queue can freeze at any moment before the errand is on it.
+    match errands::may_be_frozen() && is_set.swap(false, Ordering::Relaxed) {
+        true => Err(EBUSY),
+        false => Ok(()),
+    }
+}
+
 /// One device's panel, under the guards.
 struct Binding<T: Driver>(Registration<T, GuardedKeeper>);
 
@@ -79,12 +98,7 @@ impl<T: Driver + Matches> compat::Probe for Binding<T> {
         let registration = Registration::new(dev, T::CONNECTOR_TYPE, || T::probe(dev))?;
         links::announce(dev);
         if let Some(time) = registration.with_data(|data| data.alarm()).flatten() {
-            let ring = registration.deferred(T::ring);
-            let is_set = errands::run(move || {
-                clock::sleep_until(time);
-                ring();
-            });
-            if is_set.is_err() {
+            if set_alarm(time, registration.deferred(T::ring)).is_err() {
                 registration.with_data(T::ring);
             }
         }

@@ -64,3 +64,11 @@ pub(in crate::abstractions) fn run(errand: impl FnOnce() + Send + 'static) -> Re
     // SAFETY: The queue outlasts this call by the safety requirement of `Errands::new`.
     Ok(unsafe { Queue::from_raw(queue.cast()) }.try_spawn(GFP_KERNEL, errand)?)
 }
+
+/// Returns whether an errand may have to wait for the end of a suspend.
+///
+/// If not, a suspend waits for the errands that were given to [`run`] before this call.
+pub(in crate::abstractions) fn may_be_frozen() -> bool {
+    // SAFETY: No requirements.
+    unsafe { bindings::panel_rs_is_freezing() }
+}

@@ -2,6 +2,7 @@
 
 /* What the guards need of C's inline functions and of structures that the bindings keep opaque. */
 
+#include <linux/freezer.h>
 #include <linux/pid_namespace.h>
 #include <linux/sched/task.h>
 
@@ -46,6 +47,16 @@ bool panel_rs_device_may_autoprobe(const struct device *dev)
 	free_page((unsigned long)page);
 	sysfs_put(file);
 	return may;
+}
+
+/* True from before the queues freeze until they thaw; also while a v1 cgroup is frozen. */
+bool panel_rs_is_freezing(void)
+{
+#ifdef CONFIG_FREEZER
+	return static_key_enabled(&freezer_active);
+#else
+	return false;
+#endif
 }
 
 void panel_rs_sleep_freezably(unsigned int ms)
