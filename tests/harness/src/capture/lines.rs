@@ -2,6 +2,7 @@
 
 //! The lines of a text file of any size, encoding mark and line ending, with progress shown.
 
+use crate::input::text::{utf16_of, DOS_END};
 use anyhow::{ensure, Result};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::{
@@ -46,14 +47,18 @@ impl Lines {
     pub fn open(path: &Path) -> Result<Self> {
         let file = File::open(path)?;
         let size = file.metadata()?.len();
+        let mut source = Progress {
+            file,
+            size,
+            done: 0,
+        };
+        let mut start = Vec::new();
+        source.by_ref().take(4).read_to_end(&mut start)?;
         let decoded = DecodeReaderBytesBuilder::new()
+            .encoding(utf16_of(&start))
             .utf8_passthru(true)
             .strip_bom(true)
-            .build(Progress {
-                file,
-                size,
-                done: 0,
-            });
+            .build(io::Cursor::new(start).chain(source));
         Ok(Self {
             text: BufReader::with_capacity(1 << 16, Box::new(decoded)),
             line: Vec::new(),
@@ -96,6 +101,9 @@ impl Lines {
                 self.line.len() <= LONGEST_LINE,
                 "the line has no end; export as VCD or CSV"
             );
+            if length == 0 && end.is_none() && self.line.last() == Some(&DOS_END) {
+                self.line.pop();
+            }
             if end.is_some() || length == 0 {
                 return Ok(Some(&self.line));
             }

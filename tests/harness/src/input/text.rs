@@ -3,9 +3,12 @@
 //! Reading a text file whatever its encoding and line ends.
 
 use anyhow::{ensure, Context, Result};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use std::{fs::File, io::Read, path::Path};
 
 pub const MIB: u64 = 1 << 20;
+/// Ctrl-Z, with which DOS ends a file.
+pub const DOS_END: u8 = 0x1a;
 
 /// Reads a file, but never more than `most` bytes of it.
 pub fn read_bytes(path: &Path, most: u64) -> Result<Vec<u8>> {
@@ -26,28 +29,25 @@ pub fn read(path: &Path) -> Result<String> {
         .with_context(|| format!("{path:?} is not text; give the source, in UTF-8 or UTF-16"))
 }
 
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
-    let units: Vec<u16> = bytes
-        .chunks_exact(2)
-        .map(|pair| unit([pair[0], pair[1]]))
-        .collect();
-    String::from_utf16(&units)
-        .ok()
-        .filter(|_| bytes.len() % 2 == 0)
+/// Returns the kind of UTF-16 that a file's first bytes are in, with or without a mark.
+pub fn utf16_of(start: &[u8]) -> Option<&'static Encoding> {
+    match start {
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] => Some(UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, 1..=0x7f, ..] => Some(UTF_16BE),
+        _ => None,
+    }
 }
 
 /// Returns the text with Unix line ends and no byte-order mark, or `None` for binary data.
 pub fn decode(bytes: &[u8]) -> Option<String> {
-    let text = match bytes {
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, 1..=0x7f, ..] => utf16(bytes, u16::from_be_bytes)?,
+    let text = match utf16_of(bytes) {
+        Some(utf16) => utf16.decode_without_bom_handling_and_without_replacement(bytes)?,
         // A legacy code page can only be in comments and names, where a replacement does no harm.
-        _ => String::from_utf8_lossy(bytes).into_owned(),
+        None => String::from_utf8_lossy(bytes),
     };
-    // DOS ends a file with Ctrl-Z.
     let text = text
         .trim_start_matches('\u{feff}')
-        .trim_end_matches('\x1a')
+        .trim_end_matches(char::from(DOS_END))
         .replace("\r\n", "\n")
         .replace('\r', "\n");
     let is_binary =

@@ -204,6 +204,10 @@ fn spellings(context: &Context) -> Result<()> {
             .replace("Time [s]", "Time[s]")
             .into(),
         utf16,
+        saleae.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        saleae.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        format!("{}\x1a", saleae.replace('\n', "\r\n")).into(),
+        format!("{}\x1a", saleae.trim_end()).into(),
         LEGAL.changes("Time (ms),D0,D1,D2,D3,D4", quoted).into(),
         LEGAL
             .changes("t_µs,D0,D1,D2,D3,D4", |time, levels| {
