@@ -33,11 +33,11 @@ fn part_of(frames: &str) -> String {
     }
 }
 
-/// Returns the size that a listing gives in column `size`, on the lines that contain `name`.
-fn sum_of(listing: &str, name: &str, size: usize) -> u32 {
-    let lines = listing.lines().filter(|line| line.contains(name));
+/// Adds up the sizes, which are in the second column, on the wanted lines of a listing.
+fn sum_of(listing: &str, is_wanted: impl Fn(&str) -> bool) -> u32 {
+    let lines = listing.lines().filter(|line| is_wanted(line));
     lines
-        .filter_map(|line| line.split_whitespace().nth(size)?.parse::<u32>().ok())
+        .filter_map(|line| line.split_whitespace().nth(1)?.parse::<u32>().ok())
         .sum()
 }
 
@@ -49,7 +49,7 @@ pub fn rows(machine: &Machine) -> Result<Vec<Vec<String>>> {
         &["KRUSTFLAGS=-Cdebuginfo=1"],
     )?;
     let sections = tools.command("llvm-size").arg("-A").arg(&module).text()?;
-    let section = |name: &str| sum_of(&sections.replace('\n', "\n>"), &format!(">{name} "), 1);
+    let section = |name: &str| sum_of(&sections, |line| line.split(' ').next() == Some(name));
     let symbols = tools
         .command("llvm-nm")
         .args(["-S", "-td"])
@@ -73,7 +73,7 @@ pub fn rows(machine: &Machine) -> Result<Vec<Vec<String>>> {
     ensure!(parts.len() > 5, "the module has no line table");
 
     let tables: u32 = ["6models6MODELS", "__mod_device_table"]
-        .map(|name| sum_of(&symbols, name, 1))
+        .map(|name| sum_of(&symbols, |line| line.contains(name)))
         .iter()
         .sum();
     parts.insert("the tables of models and compatibles".into(), tables);
