@@ -3,14 +3,15 @@
 //! Panels with an EDID, good and bad.
 
 use super::{
-    case::{case, group, same, Case},
+    case::{case, group, Case},
     panels::{every_limit_was_seen, JEIDA_18},
+    supplies::{at, powered_up},
     synthetic::Edid,
     Test,
 };
 use crate::{
     boards::lift::TWO_LINKS,
-    datasheet::{Timing, PANELS, VDD_ON},
+    datasheet::{Timing, PANELS},
 };
 
 const NATIVE: Timing = PANELS[0].timing;
@@ -267,10 +268,10 @@ fn replaced() -> Vec<Case> {
         case(name)
             .generic()
             .edid_firmware(real_panel().bytes())
-            .dts(&super::supplies::at("reg_vled", 24_000_000))
+            .dts(&at("reg_vled", 24_000_000))
             .logs(&["keeping the panel off", "vled-supply is 24000 mV"])
             .tolerates(&["backlight:"])
-            .check(|outcome| same(outcome.waveform.times(VDD_ON).len(), 0, "the power-ups"))
+            .check(powered_up(0))
     };
     vec![
         case("firmware-mends-a-damaged-one")
@@ -324,12 +325,9 @@ fn power() -> Vec<Case> {
                 $RIG/ddc/reads) reads; expect 0 $(line 10) vedid",
             )
             .modes(REAL, "edid", &["70000"])
-            // One more is modetest's. A pulse is not counted if the display carries on from it.
-            .check(move |outcome| {
-                let count = outcome.waveform.times(VDD_ON).len();
-                anyhow::ensure!((2..=power_ups + 1).contains(&count), "{count} power-ups");
-                Ok(())
-            })
+            .with_a_late_display()
+            // One more is modetest's.
+            .check(powered_up(power_ups + 1))
     };
     let vedid = r#"/ { reg_vedid: regulator-vedid { compatible = "regulator-fixed";
         regulator-name = "vedid"; gpio = <&gpio1 10 0>; enable-active-high; }; };"#;

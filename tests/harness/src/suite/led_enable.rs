@@ -98,17 +98,16 @@ pub fn cases() -> Vec<Test> {
             .node("led-enable-gpios = <&gpio1 10 GPIO_ACTIVE_LOW>;")
             .script(
                 "host signal-on; sleep 1; echo 0 >$BACKLIGHT/bl_power; sleep 1; mark start
-                insmod /panel_auo_lvds.ko & until [ $(line 10) = 1 ]; do :; done; mark dark; wait",
+                insmod /panel_auo_lvds.ko",
             )
             .check(|outcome| {
                 let (dark, stop) = (
-                    outcome.recording.mark("dark"),
+                    outcome.recording.first_raised(10),
                     outcome.waveform.times(PWM_OFF),
                 );
-                // The mark comes a fork after the edge.
                 same(
                     dark.zip(stop.first())
-                        .is_some_and(|(dark, stop)| stop - dark > 5 * MS),
+                        .is_some_and(|(dark, stop)| (10 * MS..20 * MS).contains(&(stop - dark))),
                     true,
                     "the gap",
                 )

@@ -145,7 +145,7 @@ fn rails() -> Vec<Case> {
     ]
 }
 
-fn powered_up(times: usize) -> impl Fn(&Outcome) -> Result<()> {
+pub fn powered_up(times: usize) -> impl Fn(&Outcome) -> Result<()> {
     move |outcome| {
         same(
             outcome.waveform.times(VDD_ON).len(),
@@ -153,11 +153,6 @@ fn powered_up(times: usize) -> impl Fn(&Outcome) -> Result<()> {
             "the number of power-ups",
         )
     }
-}
-
-/// The first cycle carries on from the pulse if the display happens to come in time.
-fn two_cycles_and_a_pulse(outcome: &Outcome) -> Result<()> {
-    powered_up(2)(outcome).or_else(|_| powered_up(3)(outcome))
 }
 
 fn chains() -> Vec<Case> {
@@ -190,7 +185,8 @@ fn chains() -> Vec<Case> {
             .rig_edid(real_panel().bytes())
             .dts(eeprom_on_vdd)
             .state("mode_source", "edid")
-            .check(two_cycles_and_a_pulse),
+            .with_a_late_display()
+            .check(powered_up(3)),
         passive("passive-left-powered")
             .dts("&reg_vdd { regulator-boot-on; };")
             .script("sleep 40; expect 1 $(line 0) vdd; cycle; cycle")
@@ -213,7 +209,8 @@ fn chains() -> Vec<Case> {
             .dts("&ddc { vcc-supply = <&vedid>; };")
             .node("vedid-supply = <&vedid>;")
             .state("mode_source", "edid")
-            .check(two_cycles_and_a_pulse),
+            .with_a_late_display()
+            .check(powered_up(3)),
     ]
 }
 
@@ -242,13 +239,18 @@ fn pulses() -> Vec<Case> {
         }
     };
     let at_once = "load_and_light /panel_auo_lvds.ko; expect_lit; blank";
-    let late = "echo 0 >/sys/bus/platform/drivers_autoprobe; insmod /panel_auo_lvds.ko; bind
-        usleep 100000; expect_off; bind lvds-codec encoder; bind $DISPLAY_DRIVER $DISPLAY_DEVICE; cycle";
     vec![
         pulse("pulse-runs-on", at_once)
             .check(powered_up(1))
             .takes("vdd+ to lvds+", 10.0, 41.0),
-        pulse("pulse-ends-without-a-display", late)
+        pulse("pulse-runs-on-with-vedid-on-vdd", at_once)
+            .node("vedid-supply = <&reg_vdd>;")
+            .check(powered_up(1)),
+        pulse("pulse-runs-on-behind-a-passive-regulator", at_once)
+            .dts(&between("power", "reg_vdd", 3_300_000))
+            .check(powered_up(1)),
+        pulse("pulse-ends-without-a-display", "cycle")
+            .with_a_late_display()
             .check(powered_up(2))
             .check(lasts(40, 42)),
         pulse("pulse-ends-before-a-slow-encoder", at_once)
@@ -314,7 +316,8 @@ fn gpios() -> Vec<Case> {
         gpio_only("gpio-only-with-the-eeprom-silent")
             .node("ddc-i2c-bus = <&i2c1>;")
             .logs(&["no answer"])
-            .check(two_cycles_and_a_pulse),
+            .with_a_late_display()
+            .check(powered_up(3)),
         case("unreadable-gpio")
             .manual_host()
             .unloaded()

@@ -102,6 +102,14 @@ impl Recording {
             .map(|(time, _)| *time)
     }
 
+    /// Returns when a line was first driven high.
+    pub fn first_raised(&self, line: usize) -> Option<i64> {
+        let mut writes = self.writes.iter();
+        writes
+            .find(|write| write.line == line && write.level)
+            .map(|write| write.time)
+    }
+
     /// Returns a pin's first level, and its level after each write to one of its `lines`.
     fn writes_to(&self, pin: Pin, lines: &[usize], end: i64) -> (bool, Vec<Write>) {
         let first_level = |line: &usize| {
