@@ -43,7 +43,7 @@ pub trait Driver: Operations + Sized {
     }
 
     /// Called once for an [`Self::alarm`], unless the device is unbound first. That is no sooner
-    /// than its time, except that it is at once without memory, or as a suspend begins.
+    /// than its time, except that it is at once without memory or while tasks are being frozen.
     fn ring(&mut self) {}
 
     /// Called when another driver is found bound to a device with one of those compatibles.

@@ -49,7 +49,7 @@ bool panel_rs_device_may_autoprobe(const struct device *dev)
 	return may;
 }
 
-/* True from before the queues freeze until they thaw; also while a v1 cgroup is frozen. */
+/* True from before the queues freeze to just before they thaw, and while a v1 cgroup is frozen. */
 bool panel_rs_is_freezing(void)
 {
 #ifdef CONFIG_FREEZER
