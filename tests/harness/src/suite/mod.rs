@@ -217,10 +217,17 @@ fn trials(
 pub fn run(setup: &Setup, arguments: &Arguments, everything: bool) -> Result<bool> {
     // A bad KERNEL= or a broken build is one error, not a hundred failures.
     setup.machine()?;
+    let only = arguments.only.as_deref().unwrap_or("");
     let mut all = trials("", setup, Flavour::DEMO, everyday_tests(), arguments);
     if everything {
         for (prefix, setup, flavour, tests) in further_groups(setup) {
-            all.extend(trials(prefix, &setup, flavour, tests, arguments));
+            let group = trials(prefix, &setup, flavour, tests, arguments);
+            // "lts/" is also in "faults/", whose other kernels would be built for nothing.
+            if !prefix.is_empty() && only.starts_with(prefix) {
+                all = group;
+                break;
+            }
+            all.extend(group);
         }
     }
     let options = libtest_mimic::Arguments {
@@ -230,8 +237,7 @@ pub fn run(setup: &Setup, arguments: &Arguments, everything: bool) -> Result<boo
     let result = libtest_mimic::run(&options, all);
     ensure!(
         result.num_passed + result.num_failed > 0,
-        "no test's name contains ONLY={:?}",
-        arguments.only.as_deref().unwrap_or("")
+        "no test's name contains ONLY={only:?}"
     );
     println!("{} passed, {} failed", result.num_passed, result.num_failed);
     Ok(!result.has_failed())
