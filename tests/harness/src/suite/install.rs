@@ -16,7 +16,7 @@ use crate::{
         source::{Origin, LTS_SERIES},
     },
 };
-use anyhow::Result;
+use anyhow::{ensure, Result};
 use std::{fs, os::unix::fs::symlink, path::Path, process::Command};
 
 fn out_of_tree(context: &Context, kernel: Kernel) -> Result<()> {
@@ -124,13 +124,19 @@ fn own_source(context: &Context) -> Result<()> {
     let (kernel, clone) = (&context.machine()?.kernel, Clone::new()?);
     let cache = crate::provision::Cache::open(&clone.scratch("cache")?)?;
     let tarball = clone.scratch("tarball")?.join("linux.tar");
-    Command::new("tar")
+    let packed = Command::new("tar")
         .arg("-cf")
         .arg(&tarball)
         .arg("-C")
         .arg(kernel.source.tree.join(".."))
         .arg(kernel.source.tree.file_name().unwrap_or_default())
-        .text()?;
+        .output()?;
+    // 1 is for a file that changed, as each does when another test makes hard links to it.
+    ensure!(
+        matches!(packed.status.code(), Some(0 | 1)),
+        "tar failed: {}",
+        String::from_utf8_lossy(&packed.stderr)
+    );
     for path in [&kernel.source.tree, &tarball] {
         let source = Origin::parse(&path.to_string_lossy())?.provision(&cache)?;
         Kernel {
