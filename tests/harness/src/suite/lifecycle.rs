@@ -10,12 +10,12 @@ use super::{
     Test,
 };
 use crate::{
-    datasheet::{PANELS, VDD_OFF},
+    datasheet::{PANELS, VDD_OFF, VDD_ON},
     machine::{outcome::Outcome, qemu::Ending},
     provision::kernel::Arch,
-    waveform::{check::Report, recording::Wires, Pin},
+    waveform::{check::Report, in_ms, recording::Wires, Pin},
 };
-use anyhow::ensure;
+use anyhow::{bail, ensure, Result};
 
 /// The DRM core's remark on a call that it drops.
 pub const SKIPPED: &str = "Skipping";
@@ -26,6 +26,21 @@ pub const SUSPEND: &str = "suspend() { echo devices >/sys/power/pm_test
 const UNTIL_CUT: &str = "sleep 20; expect 1 $(line 0) vdd
     while [ $(line 0) = 1 ]; do usleep 20000; done";
 const IN_USE: &str = "in use; unbind the display driver first";
+
+/// The driver learns of a silent cut only when it looks, so the upper bound counts from the request.
+fn waits_out_one_off_time(outcome: &Outcome) -> Result<()> {
+    let (asked, waveform) = (outcome.recording.mark("asked"), &outcome.waveform);
+    let (fell, rose) = (waveform.times(VDD_OFF), waveform.times(VDD_ON));
+    let (Some(asked), Some(fell), Some(rose)) = (asked, fell.first(), rose.last()) else {
+        bail!("VDD did not fall and rise");
+    };
+    let (off, waited) = (in_ms(rose - fell), in_ms(rose - asked));
+    ensure!(
+        off >= 510.0 && waited <= 520.0,
+        "VDD rose {off} ms after its fall, and {waited} ms after the request"
+    );
+    Ok(())
+}
 
 fn removal() -> Vec<Case> {
     vec![
@@ -150,14 +165,14 @@ fn firmware() -> Vec<Case> {
         case("cut-as-unused-while-bound")
             .manual_host()
             .dts("#include \"faulty.dtsi\"\n&reg_vdd { rig,starts-on; };")
-            .script(&format!("host get; {UNTIL_CUT}; host_cycle"))
-            .takes("vdd- to vdd+", 510.0, 600.0),
+            .script(&format!("host get; {UNTIL_CUT}; mark asked; host_cycle"))
+            .check(waits_out_one_off_time),
         case("cut-as-unused-before-the-probe")
             .manual_host()
             .unloaded()
             .dts(boot_on)
-            .script(&format!("{UNTIL_CUT}; insmod /panel_auo_lvds.ko; host get; host_cycle"))
-            .takes("vdd- to vdd+", 510.0, 800.0),
+            .script(&format!("{UNTIL_CUT}; insmod /panel_auo_lvds.ko; host get; mark asked; host_cycle"))
+            .check(waits_out_one_off_time),
     ]
 }
 
@@ -218,7 +233,7 @@ fn hosts() -> Vec<Case> {
     ]
 }
 
-fn ends_unpowered(outcome: &Outcome) -> anyhow::Result<()> {
+fn ends_unpowered(outcome: &Outcome) -> Result<()> {
     same(
         (
             outcome.ending,
