@@ -3,7 +3,7 @@
 # Stops an out-of-tree build, with the fix, on a kernel that cannot take the module. What a runtime
 # needs besides is in abstractions/runtime/check-requirements.
 
-ifeq ($(shell test $(VERSION)$(shell printf %03d $(PATCHLEVEL)) -ge 6018 && echo new),)
+ifeq ($(shell test $(VERSION)$(shell printf %03d $(PATCHLEVEL)) -ge 6001 && echo new),)
 $(error Linux $(VERSION).$(PATCHLEVEL) is too old. Use 6.18 or 7.3)
 endif
 

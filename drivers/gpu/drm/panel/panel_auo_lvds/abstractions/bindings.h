@@ -24,6 +24,8 @@
 #include <drm/drm_modes.h>
 #include <drm/drm_panel.h>
 
+#include "base/compat/compat.h"
+
 /* bindgen cannot evaluate BIT(). */
 enum {
 	PANEL_RS_LINK_AUTOPROBE_CONSUMER = DL_FLAG_AUTOPROBE_CONSUMER,
@@ -48,6 +50,7 @@ int panel_rs_backlight_enable(struct backlight_device *bd);
 int panel_rs_backlight_get_brightness(const struct backlight_device *bd);
 s64 panel_rs_boottime_us(void);
 int panel_rs_connector_count(const struct drm_device *drm);
+void panel_rs_connector_set_orientation(struct drm_connector *connector, int orientation);
 const char *panel_rs_dev_name(const struct device *dev);
 void panel_rs_list_del(struct list_head *entry);
 void panel_rs_module_put(void);

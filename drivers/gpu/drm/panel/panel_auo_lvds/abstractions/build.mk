@@ -15,23 +15,20 @@ $(obj)/panel_rs_helpers.o: $(panel-rs-dir)/helpers.c FORCE
 $(obj)/$(panel-rs-crate): $(obj)/panel_rs_bindings.rs
 $(obj)/$(panel-rs-crate): export PANEL_RS_BINDINGS = $(abspath $(obj)/panel_rs_bindings.rs)
 
-# What compat.rs needs to know. The kernel is probed, as vendor kernels carry backports; and only
-# when the crate is compiled, as a runtime's metadata may not be there before.
-panel-rs-crates = $(objtree)/rust
-panel-rs-has = $(shell grep -qs '$(1)' $(2) && echo --cfg=$(3))
-panel-rs-own-flags := $(rustflags-y)
-rustflags-y = $(panel-rs-own-flags) $(panel-rs-cfi-flags) \
-	$(call panel-rs-has,post_unbind_rust,$(srctree)/include/linux/device/driver.h,has_bound_driver_data) \
-	$(call panel-rs-has,raw_init,$(panel-rs-crates)/libpin_init.rmeta,has_raw_init) \
-	$(call panel-rs-has,of_drm_find_and_get_bridge,$(srctree)/include/drm/drm_bridge.h,has_counted_bridge_lookup)
-
 include $(panel-rs-dir)/flags.mk
+include $(panel-rs-dir)/base/compat/probe.mk
+
+# Expanded only when the crate is compiled, as a runtime's metadata may not be there before.
+panel-rs-crates = $(objtree)/rust
+panel-rs-own-flags := $(rustflags-y)
+rustflags-y = $(panel-rs-own-flags) $(panel-rs-cfi-flags) $(panel-rs-origin-cfg) \
+	$(call panel-rs-crate-cfg,$(panel-rs-crates))
 
 quiet_cmd_panel_rs_bindgen = BINDGEN $@
       cmd_panel_rs_bindgen = $(BINDGEN) $< -o $@ --rust-target 1.77 --use-core \
 	--ctypes-prefix ffi --no-layout-tests --no-derive-debug --no-derive-copy \
 	--no-prepend-enum-name --no-doc-comments --default-non-copy-union-style manually_drop \
-	$(shell grep '^--' $(panel-rs-dir)/bindgen_parameters) -- $(panel-rs-cflags)
+	$(shell grep '^--' $(panel-rs-dir)/bindgen_parameters) -- -Wp,-MMD,$(depfile) $(panel-rs-cflags)
 
 $(obj)/panel_rs_bindings.rs: $(panel-rs-dir)/bindings.h $(panel-rs-dir)/bindgen_parameters FORCE
 	$(call if_changed_dep,panel_rs_bindgen)
@@ -45,7 +42,7 @@ targets += panel_rs_kernel.id
 $(addprefix $(obj)/,$(panel-rs-objs) panel_rs_bindings.rs): $(panel-rs-kernel)
 $(panel-rs-kernel): FORCE
 	$(Q)id=$$(cd $(objtree) && cat include/generated/autoconf.h include/generated/uts*.h Module.symvers 2>&1 | cksum); \
-	[ "$$id" = "$$(cat $@ 2>/dev/null)" ] || { rm -f .module-common.o $(obj)/*.mod.o; echo "$$id" >$@; }
+	[ "$$id" = "$$(cat $@ 2>/dev/null)" ] || { rm -f $(extmod_prefix).module-common.o $(obj)/*.mod.o; echo "$$id" >$@; }
 
 # A copy of the driver in the kernel's tree has no need of it, and leaves it out.
 -include $(panel-rs-dir)/runtime/runtime.mk

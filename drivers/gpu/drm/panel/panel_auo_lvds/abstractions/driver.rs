@@ -161,6 +161,35 @@ pub const fn id_array<const N: usize>(
     compat::StaticIds(compat::id_array(ids))
 }
 
+/// Returns the module's aliases for some compatibles, as far as they fit into `N` bytes, and how
+/// many bytes they take. They are what modpost makes of a C driver's table, which it finds by a
+/// name that differs between kernels.
+#[doc(hidden)]
+pub const fn aliases<const N: usize>(
+    key: &str,
+    compatibles: &[&core::ffi::CStr],
+) -> ([u8; N], usize) {
+    let (mut text, mut length, mut i) = ([0; N], 0, 0);
+    while i < 2 * compatibles.len() {
+        // The second of each pair matches a node that lists further compatibles.
+        let end: &[u8] = if i % 2 == 0 { b"\0" } else { b"C*\0" };
+        let name = compatibles[i / 2].to_bytes();
+        let mut parts: &[&[u8]] = &[key.as_bytes(), b"=of:N*T*C", name, end];
+        while let [part, later @ ..] = parts {
+            let mut j = 0;
+            while j < part.len() {
+                if length < N {
+                    text[length] = part[j];
+                }
+                (length, j) = (length + 1, j + 1);
+            }
+            parts = later;
+        }
+        i += 1;
+    }
+    (text, length)
+}
+
 /// Declares a module that consists of one panel [`Driver`].
 ///
 /// `compatibles` is a constant array of C strings, from which the module also autoloads. The keys
@@ -168,10 +197,19 @@ pub const fn id_array<const N: usize>(
 #[macro_export]
 macro_rules! module_panel_driver {
     (type: $driver:ty, compatibles: $compatibles:expr, name: $name:tt, $($rest:tt)*) => {
-        // modpost makes the aliases from this name. `of_device_table!` does the same, but only for
-        // a list that is written out at the call.
-        #[allow(unsafe_code)]
-        #[export_name = concat!("__mod_device_table__0__kmod_", $name, "__of__panels")]
+        const _: () = {
+            use $crate::abstractions::driver::aliases;
+            // The lines of a driver that is built in share a file, so they carry its name.
+            const KEY: &str = match cfg!(MODULE) {
+                true => "alias",
+                false => concat!($name, ".alias"),
+            };
+            #[allow(unsafe_code)]
+            #[link_section = ".modinfo"]
+            #[used(compiler)]
+            static ALIASES: [u8; aliases::<0>(KEY, &$compatibles).1] = aliases(KEY, &$compatibles).0;
+        };
+
         static OF_TABLE: $crate::abstractions::compat::StaticIds<{ $compatibles.len() }> =
             $crate::abstractions::driver::id_array($compatibles);
 

@@ -2,8 +2,8 @@
 #
 # What the module and its runtime are both built with.
 
-# LLVM merges functions whose CFI types differ. Linux 7.3 passes this itself, and 6.18 does not.
-panel-rs-cfi-flags := $(if $(CONFIG_CFI),-Zmerge-functions=disabled)
+# LLVM merges functions whose CFI types differ, and not every kernel's Makefile stops it.
+panel-rs-cfi-flags := $(if $(filter -fsanitize=kcfi,$(KBUILD_CFLAGS)),-Zmerge-functions=disabled)
 
 # bindgen is libclang even when the kernel is built with gcc, so it gets only those flags that
 # decide what the headers declare and how they lay it out.
@@ -14,7 +14,7 @@ panel-rs-target-riscv := riscv64-linux-gnu
 panel-rs-target-x86 := x86_64-linux-gnu
 panel-rs-target = $(or $(panel-rs-target-$(SRCARCH)), \
 	$(error The panel API knows no target for $(SRCARCH). Build for arm, arm64, riscv or x86))
-panel-rs-cflags = -Wp,-MMD,$(depfile) $(NOSTDINC_FLAGS) $(LINUXINCLUDE) \
+panel-rs-cflags = $(NOSTDINC_FLAGS) $(LINUXINCLUDE) \
 	-include $(srctree)/include/linux/compiler_types.h \
 	$(filter -D% -U% -I% -O% -std=% -fms-% -fshort-wchar -funsigned-char -m%-endian, \
 		$(KBUILD_CPPFLAGS) $(KBUILD_CFLAGS)) \

@@ -3,6 +3,7 @@
 /* Symbols for functions that are inline in some or all configurations. */
 
 #include "bindings.h"
+#include "base/compat/compat.c"
 #include "guards/helpers.c"
 
 int panel_rs_backlight_disable(struct backlight_device *bd)
@@ -28,6 +29,15 @@ s64 panel_rs_boottime_us(void)
 int panel_rs_connector_count(const struct drm_device *drm)
 {
 	return READ_ONCE(drm->mode_config.num_connector);
+}
+
+/* For a display that has not asked. Once it is registered, its connector can gain no property. */
+void panel_rs_connector_set_orientation(struct drm_connector *connector, int orientation)
+{
+	if (!connector->dev->registered)
+		drm_connector_set_panel_orientation(connector, orientation);
+	else if (connector->display_info.panel_orientation == DRM_MODE_PANEL_ORIENTATION_UNKNOWN)
+		connector->display_info.panel_orientation = orientation;
 }
 
 const char *panel_rs_dev_name(const struct device *dev)

@@ -65,6 +65,7 @@ pub use resources::{backlight, clock, gpio, of, supply};
 
 #[doc(hidden)]
 pub use base::compat;
+pub use base::compat::IS_MAINLINE as LINUX_IS_MAINLINE;
 
 #[cfg(with_kunit_tests)]
 mod tests;

@@ -151,6 +151,11 @@ impl Connector<'_> {
         self.added
     }
 
+    pub(super) fn set_orientation(&mut self, orientation: Orientation) {
+        // SAFETY: The connector is valid and locked by the type invariant.
+        unsafe { bindings::panel_rs_connector_set_orientation(self.raw, orientation as c_int) };
+    }
+
     fn head(&self) -> *mut bindings::list_head {
         // SAFETY: The connector is valid by the type invariant.
         unsafe { &raw mut (*self.raw).probed_modes }
@@ -249,7 +254,7 @@ impl Connector<'_> {
     /// Empties the EDID property. Like [`Self::set_edid`], this overwrites [`Self::set_info`].
     pub fn clear_edid(&mut self) -> Result {
         // SAFETY: The connector is valid and locked by the type invariant, and null means no EDID.
-        to_result(unsafe { bindings::drm_edid_connector_update(self.raw, core::ptr::null()) })
+        to_result(unsafe { bindings::panel_rs_edid_publish(self.raw, core::ptr::null()) })
     }
 
     /// Sets the EDID property, and offers those of the modes that the DRM core parses from it
@@ -262,16 +267,14 @@ impl Connector<'_> {
         if edid.is_null() {
             return Err(ENOMEM);
         }
-        // SAFETY: Both are valid. The core reads no further than the size that `edid` records.
-        let status = unsafe { bindings::drm_edid_connector_update(self.raw, edid) };
+        // SAFETY: The head is valid, and the list is ours alone by the type invariant.
+        let mut last_kept = unsafe { (*self.head()).prev };
+        // SAFETY: Both are valid, and the connector is locked by the type invariant. The core reads
+        // no further than the size that `edid` records, and only appends to the list.
+        let status = unsafe { bindings::panel_rs_edid_publish(self.raw, edid) };
         // SAFETY: `edid` is ours to free; the connector has made its own copy.
         unsafe { bindings::drm_edid_free(edid) };
         to_result(status)?;
-
-        // SAFETY: The head is valid, and the list is ours alone by the type invariant.
-        let mut last_kept = unsafe { (*self.head()).prev };
-        // SAFETY: The connector is valid and locked by the type invariant. This only appends.
-        unsafe { bindings::drm_edid_connector_add_modes(self.raw) };
 
         // SAFETY: `last_kept` is the head, or an entry that stays on the list.
         while let Some(raw) = unsafe { self.mode_after(last_kept) } {

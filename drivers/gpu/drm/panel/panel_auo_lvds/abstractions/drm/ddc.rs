@@ -31,14 +31,14 @@ pub(super) unsafe fn into_first_block(edid: *const bindings::drm_edid) -> Option
 ///
 /// # Invariants
 ///
-/// The pointer came from `i2c_get_adapter_by_fwnode` and has not been put.
+/// The pointer came from `of_get_i2c_adapter_by_node` and has not been put.
 pub struct Ddc(NonNull<bindings::i2c_adapter>);
 
 impl Ddc {
     /// Gets the bus that `node` describes, or `EPROBE_DEFER` if it is not there yet.
     pub fn get(node: &Node) -> Result<Self> {
-        // SAFETY: The handle is part of a valid node.
-        let adapter = unsafe { bindings::i2c_get_adapter_by_fwnode(node.fwnode()) };
+        // SAFETY: `node` is valid.
+        let adapter = unsafe { bindings::panel_rs_i2c_get_adapter(node.as_raw()) };
         // INVARIANT: The adapter was got just now.
         NonNull::new(adapter).map(Self).ok_or(EPROBE_DEFER)
     }
@@ -46,7 +46,8 @@ impl Ddc {
     /// Reads the first block. An error is the bus's; the content may still be anything.
     pub fn read_base_block(&self) -> Result<EdidBlock> {
         // The core's reader retries and repairs, but it tells nothing of a block that it rejects,
-        // and `drm_edid_raw` warns about a lone block that announces more. Those are read plainly.
+        // and `drm_edid_raw` warns about a lone block that announces more. Those are read plainly,
+        // as is every block on a kernel that has no such reader.
         if self.read::<1>(EXTENSION_COUNT)? == [0] {
             if let Some(block) = self.read_with_core() {
                 return Ok(block);
@@ -57,7 +58,7 @@ impl Ddc {
 
     fn read_with_core(&self) -> Option<EdidBlock> {
         // SAFETY: The adapter is valid by the type invariant.
-        let edid = unsafe { bindings::drm_edid_read_base_block(self.0.as_ptr()) };
+        let edid = unsafe { bindings::panel_rs_edid_read_base_block(self.0.as_ptr()) };
         // SAFETY: `edid` is null, or valid and ours.
         unsafe { into_first_block(edid) }
     }

@@ -2,14 +2,14 @@
 
 //! DRM panels.
 //!
-//! A `struct drm_panel` is counted, has no release hook, and its function table has no owner, so it
-//! may be called after its driver is unbound or unloaded. Its life here has three stages:
+//! A `struct drm_panel` has no release hook, and its function table has no owner, so it may be
+//! called after its driver is unbound or unloaded. Its life here has two stages:
 //!
 //! 1. While the device is bound, calls reach the driver's [`Operations`], one at a time.
-//! 2. On unbinding, the driver's data is dropped, and calls do nothing. A DRM device that has
-//!    met the panel keeps this module loaded until the device is released.
-//! 3. When the last of those has gone too, the panel points to an empty table in its own memory,
-//!    and needs nothing of this module.
+//! 2. Unbinding points the panel to an empty table in its own memory, waits for the calls that
+//!    are under way, and drops the driver's data. The panel then needs nothing of this module.
+//!
+//! A DRM device that has met the panel keeps its memory, and this module, until it is released.
 //!
 //! One gap is the DRM core's, and C drivers have it too: nothing protects a display's very first
 //! call if that comes from outside a probe while the driver is being removed.
@@ -19,6 +19,7 @@
 mod keeper;
 mod object;
 mod registration;
+mod shell;
 
 #[cfg(with_kunit_tests)]
 mod tests;

@@ -80,17 +80,17 @@ void panel_rs_wait_for_runnable_tasks(void)
 	for (int number = 1;; number++) {
 		struct task_struct *task;
 		unsigned long sleeps;
+		struct pid *pid;
 		u64 user_time;
 		u32 start;
 
-		scoped_guard(rcu) {
-			struct pid *pid = find_ge_pid(number, &init_pid_ns);
-
-			if (!pid)
-				return;
-			number = pid_nr(pid);
-			task = get_pid_task(pid, PIDTYPE_PID);
-		}
+		rcu_read_lock();
+		pid = find_ge_pid(number, &init_pid_ns);
+		number = pid_nr(pid);
+		task = pid ? get_pid_task(pid, PIDTYPE_PID) : NULL;
+		rcu_read_unlock();
+		if (!number)
+			return;
 		if (!task)
 			continue;
 

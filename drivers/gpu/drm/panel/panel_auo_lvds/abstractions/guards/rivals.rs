@@ -3,7 +3,7 @@
 //! Noticing that another driver has bound one of our devices.
 
 use super::lock::{self, Locked};
-use crate::abstractions::base::{bindings, compat::Probe, device};
+use crate::abstractions::base::{bindings, compat::{self, Probe}, device};
 use core::{marker::PhantomData, ptr};
 use kernel::{device::Device, error::to_result, prelude::*, str::BStr, types::Opaque};
 
@@ -40,7 +40,7 @@ impl<T: Claimant> RivalWatch<T> {
     ///
     /// `slot` is the `notifier` of a `Self` that is otherwise initialised, and that stays put.
     unsafe fn register(slot: *mut bindings::notifier_block) -> Result {
-        let bus = &raw const bindings::platform_bus_type;
+        let bus = compat::platform_bus();
         let notifier = bindings::notifier_block {
             notifier_call: Some(Self::notify),
             next: ptr::null_mut(),
@@ -91,7 +91,7 @@ impl<T: Claimant> RivalWatch<T> {
     ) -> c_int {
         // SAFETY: By the safety requirement and the layout; a bus passes the device concerned.
         let (dev, this) = unsafe { (Device::from_raw(dev.cast()), &*this.cast::<Self>()) };
-        if event == bindings::BUS_NOTIFY_BOUND_DRIVER as c_ulong && Self::is_ours(dev) {
+        if event == bindings::PANEL_RS_NOTIFY_BOUND_DRIVER as c_ulong && Self::is_ours(dev) {
             // SAFETY: This event is sent under the device lock.
             this.report(dev, unsafe { lock::driver_name(dev) });
         }
@@ -105,7 +105,7 @@ impl<T: Claimant> PinnedDrop for RivalWatch<T> {
         // SAFETY: It is registered by the type invariant. This waits for a running notification.
         unsafe {
             bindings::bus_unregister_notifier(
-                &raw const bindings::platform_bus_type,
+                compat::platform_bus(),
                 self.notifier.get(),
             )
         };

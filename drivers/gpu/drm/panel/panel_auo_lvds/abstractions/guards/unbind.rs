@@ -6,7 +6,7 @@
 //! drivers survive that while a program has them open.
 
 use super::lock::Locked;
-use crate::abstractions::base::{bindings, compat::Platform, device};
+use crate::abstractions::base::{bindings, compat::{self, Platform}, device};
 use core::{marker::PhantomData, ptr};
 use kernel::{device::Device, error::to_result, prelude::*, types::Opaque};
 
@@ -35,7 +35,7 @@ impl<T: InUse> GuardedUnbind<T> {
         let find = move || {
             // SAFETY: `name` is a C string, and the platform bus is always there.
             let driver = unsafe {
-                bindings::driver_find(name.as_char_ptr(), &raw const bindings::platform_bus_type)
+                bindings::driver_find(name.as_char_ptr(), compat::platform_bus())
             };
             if driver.is_null() {
                 Err(ENODEV)
@@ -89,7 +89,7 @@ impl<T: InUse> GuardedUnbind<T> {
         // is null or a new reference.
         let dev = unsafe {
             device::from_counted(bindings::bus_find_device(
-                &raw const bindings::platform_bus_type,
+                compat::platform_bus(),
                 ptr::null_mut(),
                 name.cast(),
                 Some(bindings::device_match_name),

@@ -48,14 +48,11 @@ impl<T: fmt::Display + Sync> File<T> {
         let directory = unsafe {
             let directory =
                 bindings::debugfs_create_dir(directory.as_char_ptr(), core::ptr::null_mut());
-            let (data, no_aux) = (shown.cast_mut().cast(), core::ptr::null());
-            bindings::debugfs_create_file_full(
+            crate::abstractions::base::bindings::panel_rs_debugfs_create_file(
                 name.as_char_ptr(),
-                0o444,
-                directory,
-                data,
-                no_aux,
-                Self::OPERATIONS,
+                directory.cast(),
+                shown.cast_mut().cast(),
+                Self::OPERATIONS.cast(),
             );
             directory
         };

@@ -75,7 +75,7 @@ impl Output {
     /// Drives the line. May sleep.
     pub fn set(&mut self, active: bool) -> Result {
         let write = if self.is_driven {
-            bindings::gpiod_set_value_cansleep
+            bindings::panel_rs_gpiod_set_value
         } else {
             bindings::gpiod_direction_output
         };

@@ -7,7 +7,7 @@
 //!
 //! C header: `include/linux/of.h`
 
-use crate::abstractions::base::{bindings, device};
+use crate::abstractions::base::{bindings, compat, device};
 use core::{ffi::CStr, ptr::NonNull, slice};
 use kernel::{
     device::{Device, DeviceContext},
@@ -44,11 +44,6 @@ impl Node {
 
     pub(in crate::abstractions) fn as_raw(&self) -> *mut bindings::device_node {
         self.0.as_ptr()
-    }
-
-    pub(in crate::abstractions) fn fwnode(&self) -> *mut bindings::fwnode_handle {
-        // SAFETY: The node is valid by the type invariant.
-        unsafe { &raw mut (*self.as_raw()).fwnode }
     }
 
     /// Returns a property's bytes, which are empty for a flag.
@@ -167,8 +162,8 @@ impl Node {
                 ))
             }
         };
-        find(&raw const bindings::platform_bus_type)
-            .or_else(|| find(&raw const bindings::i2c_bus_type))
+        find(compat::platform_bus())
+            .or_else(|| find((&raw const bindings::i2c_bus_type).cast_mut()))
     }
 }
 

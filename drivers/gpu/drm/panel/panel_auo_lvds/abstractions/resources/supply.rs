@@ -53,7 +53,7 @@ impl Listener {
 ///
 /// # Invariants
 ///
-/// - `regulator` came from `regulator_get_optional`, or its `of_` twin, and has not been put.
+/// - `regulator` came from `regulator_get_optional`, or its twin for a node, and has not been put.
 /// - `listener` is registered with it.
 /// - `held` is whether this consumer's enable count is 1 rather than 0.
 pub struct Supply {
@@ -92,7 +92,7 @@ impl Supply {
             // SAFETY: `dev` is valid, and `name` is a C string that the callee copies.
             None => unsafe { bindings::regulator_get_optional(dev, name) },
             // SAFETY: As above, and `node` is valid.
-            Some(node) => unsafe { bindings::of_regulator_get_optional(dev, node.as_raw(), name) },
+            Some(node) => unsafe { bindings::panel_rs_regulator_get_of(dev, node.as_raw(), name) },
         })?;
         // INVARIANT: The listener is registered next, which fails only for a block that is already.
         let supply = Self {

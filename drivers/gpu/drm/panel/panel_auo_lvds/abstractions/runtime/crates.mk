@@ -1,52 +1,61 @@
 # SPDX-License-Identifier: GPL-2.0
 #
-# Read in place of the kernel's rust/Makefile, whose rules it uses to build the crates for a module.
+# Runs the rust/Makefile of the crates' source, in the runtime's directory. The kernel's own Kbuild
+# may know other crates or none, so the little that this needs of it is here.
 
-include $(src)/Makefile
-include $(PANEL_RS_DIR)/flags.mk
+include config.mk
 
-# Nothing is exported, and the C helpers are compiled with the module, once it is known which.
-crates := $(filter-out exports.o helpers/%,$(obj-y))
-obj-y :=
-always-y := $(filter-out exports_%,$(always-y)) $(crates) flags objects
+obj := rust
+src := rust
+objtree := $(CURDIR)
+srctree := $(CURDIR)
+Q := $(if $(findstring 1,$(KBUILD_VERBOSE)),,@)
 
-part-of-module := y
-skip_gendwarfksyms := 1
-KASAN_SANITIZE := n
-KCOV_INSTRUMENT := n
+escsq = $(subst ','\'',$(1))
+rustc-min-version = $(shell test $(CONFIG_RUSTC_VERSION) -ge $(1) && echo y)
+depfile = $@.d
+# build-crates starts afresh when an input changes.
+if_changed = $(if $(filter-out FORCE,$?),$(Q)set -e; $(say) mkdir -p $(@D); $(cmd_$(1)),@:)
+if_changed_dep = $(if_changed)
+if_changed_rule = $(if_changed)
+say = $(if $(filter quiet_,$(quiet)),echo '  $(quiet_cmd_$(1))';)
 
-# The kernel's own list of gcc's flags that libclang refuses covers only what has been tried with
-# CONFIG_RUST. The last directory leads "../../drivers" to our copy, if the headers have none.
-bindgen_c_flags_final = $(panel-rs-cflags) -I$(src)/bindings
+# Warnings here are not the user's to mend.
+rust_common_flags := --edition=2021 --cap-lints=allow
+RUSTC_OR_CLIPPY := $(RUSTC)
+RUSTC_OR_CLIPPY_QUIET := RUSTC
+
+# Code is generated where it is used, so the tables of WARN()s and static keys, which the linker
+# cannot thin out, hold little that is not. `core` has no such tables, and would be there twice.
+rust_flags = $(rust_common_flags) $(PANEL_RS_RUSTFLAGS) -Zshare-generics=n \
+	$(if $(filter %/core.o,$@),,-Zcross-crate-inline-threshold=always)
+
+all:
+include rust/Makefile
+
+# The last directory leads "../../drivers" to our copy, if the headers have none.
+bindgen_c_flags_final = $(PANEL_RS_CFLAGS) -Irust/bindings
+
+%.rs: %.rs.S
+	$(Q)$(CPP) $(CLANG_FLAGS) $(filter-out --target=%,$(PANEL_RS_CFLAGS)) -xc -C -P $< >$@.i
+	$(Q)sed '1,/^\/\/ Cut here/d' $@.i >$@
 
 ifdef CONFIG_THUMB2_KERNEL
 # rustc has no Thumb-2 target without floating point, and -Ctarget-feature draws a warning.
-KBUILD_RUSTFLAGS := $(filter-out --target=%,$(KBUILD_RUSTFLAGS)) --target=$(objtree)/rust/thumb2.json
-
-$(obj)/core.o: $(obj)/thumb2.json
-$(obj)/thumb2.json:
+rust/core.o: thumb2.json
+thumb2.json:
 	$(Q)$(RUSTC) -Zunstable-options --print target-spec-json --target armv7-unknown-linux-gnueabi | \
 		sed '/"is-builtin"/d; s/"llvm-target": "armv7/"llvm-target": "thumbv7/' >$@
 endif
 
-# Debugging information would double the memory needed, and an older pahole makes bad BTF of it.
-KBUILD_RUSTFLAGS := $(filter-out $(DEBUG_RUSTFLAGS),$(KBUILD_RUSTFLAGS)) -Zfunction-sections=y
-
-# Code is generated where it is used, so the tables of WARN()s and static keys, which the linker
-# cannot thin out, hold little that is not. `core` has no such tables, and would be there twice.
-rustflags-y += -Copt-level=z -Zshare-generics=n -Zcross-crate-inline-threshold=always
-rustflags-y += $(panel-rs-cfi-flags)
-RUSTFLAGS_REMOVE_core.o += -Zcross-crate-inline-threshold=always
-
-# Warnings here are not the user's to mend.
-rustflags-y += -Awarnings
-rust_common_flags += -Awarnings
-
 # The crate's own KUnit suites are the kernel's to run.
-$(obj)/kernel.o: private rustc_objcopy = --remove-section=.kunit_test_suites
+rust/kernel.o: private rustc_objcopy = --remove-section=.kunit_test_suites
 
-filechk_flags = printf '%s\n' '$(call escsq,$(KBUILD_RUSTFLAGS))'
-filechk_objects = echo $(addprefix $(obj)/,$(crates))
+# Nothing is exported, and the C helpers are compiled with the module, once it is known which.
+crates := $(addprefix $(CURDIR)/rust/,$(filter-out exports.o helpers/%,$(obj-y)))
 
-$(obj)/flags $(obj)/objects: $(obj)/%: FORCE
-	$(call filechk,$*)
+all: $(crates:$(CURDIR)/%=%)
+	@[ -s objects ] || echo $(crates) >objects
+
+.PHONY: all FORCE
+.DELETE_ON_ERROR:

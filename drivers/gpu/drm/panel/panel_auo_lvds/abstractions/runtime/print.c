@@ -7,15 +7,16 @@
  */
 
 #include <linux/device.h>
+#include <linux/kernel.h>
 #include <linux/printk.h>
 #include <linux/seq_file.h>
-#include <linux/sprintf.h>
 #include <linux/stdarg.h>
 #include <linux/string.h>
 
 /* A record of the kernel's log holds no more. On the stack, since a panic cannot allocate. */
 #define MESSAGE_SIZE 1024
 
+char *rust_fmt_argument(char *buf, char *end, const void *ptr);
 int panel_rs__printk(const char *format, ...);
 void panel_rs__dev_printk(const char *level, const struct device *dev, const char *format, ...);
 int panel_rs_dev_err_probe(const struct device *dev, int error, const char *format, ...);

@@ -2,12 +2,12 @@
 
 //! Making a panel known to the DRM core, and withdrawing it.
 
-use super::{object::PanelRef, Keeper, Operations};
+use super::{object::Panel, Keeper, Operations};
 use crate::abstractions::drm::connector::ConnectorType;
 use kernel::{
     device::{Bound, Device},
     prelude::*,
-    sync::aref::ARef,
+    sync::Arc,
 };
 
 /// A panel that display drivers can find. Dropping it withdraws the panel and drops its data.
@@ -16,13 +16,12 @@ use kernel::{
 ///
 /// # Invariants
 ///
-/// The panel is published, and `_dev` is its device.
+/// The panel is published.
 pub(in crate::abstractions) struct Registration<T: Operations, K: Keeper> {
     // Dropped before `panel`.
     #[cfg(CONFIG_DEBUG_FS)]
-    _debugfs: crate::abstractions::resources::debugfs::File<super::object::Panel<T, K>>,
-    pub(super) panel: PanelRef<T, K>,
-    _dev: ARef<Device>,
+    _debugfs: crate::abstractions::resources::debugfs::File<Panel<T, K>>,
+    pub(super) panel: Arc<Panel<T, K>>,
 }
 
 impl<T: Operations, K: Keeper> Registration<T, K> {
@@ -32,7 +31,7 @@ impl<T: Operations, K: Keeper> Registration<T, K> {
         connector_type: ConnectorType,
         make_data: impl FnOnce() -> Result<T>,
     ) -> Result<Self> {
-        let panel = PanelRef::new(dev, connector_type)?;
+        let panel = Panel::new(dev, connector_type)?;
         #[cfg(CONFIG_DEBUG_FS)]
         let file = {
             use crate::abstractions::{base::device, resources::debugfs};
@@ -43,14 +42,13 @@ impl<T: Operations, K: Keeper> Registration<T, K> {
         };
 
         let data = make_data()?;
-        // SAFETY: `Self` holds the panel and the device, and its `drop` withdraws the panel.
+        // SAFETY: `Self` holds the panel, and its `drop` withdraws the panel.
         unsafe { panel.publish(data) };
         // INVARIANT: Established by the lines above.
         Ok(Self {
             #[cfg(CONFIG_DEBUG_FS)]
             _debugfs: file,
             panel,
-            _dev: dev.into(),
         })
     }
 

@@ -2,7 +2,7 @@
 
 //! KUnit tests of a panel's life, through the DRM core's own functions.
 
-use super::{object::PanelRef, *};
+use super::{object::Panel, *};
 use crate::abstractions::{
     base::{bindings, compat},
     drm::connector::ConnectorType,
@@ -59,10 +59,10 @@ fn fixture() -> Result<Fixture> {
 
 type CoreCall = unsafe extern "C" fn(*mut bindings::drm_panel);
 
-fn call(panel: &PanelRef<Tally, ModuleReference>, calls: &[CoreCall]) {
+fn call(panel: &Panel<Tally, ModuleReference>, calls: &[CoreCall]) {
     for call in calls {
         // SAFETY: `panel` holds a reference.
-        unsafe { call(panel.raw.get()) };
+        unsafe { call(panel.shell.as_raw()) };
     }
 }
 
@@ -87,8 +87,8 @@ mod suite {
         call(&held, &[drm_panel_prepare, drm_panel_enable]);
         assert_eq!(tally.load(Relaxed), PREPARED + DROPPED);
         // SAFETY: `held` holds a reference, and nothing else uses the panel.
-        let funcs = unsafe { (*held.raw.get()).funcs };
-        assert!(core::ptr::eq(funcs, held.no_funcs.get()));
+        let funcs = unsafe { (*held.shell.as_raw()).funcs };
+        assert!(core::ptr::eq(funcs, held.shell.no_funcs()));
         Ok(())
     }
 

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Everything that differs between the supported kernels. `build.mk` probes for the `has_*` flags.
+//! Everything that differs between the supported kernels.
+//!
+//! This file has what differs between the two `kernel` crates that the abstractions are written
+//! for, `compat.h` what differs in C, and `crate/` what lets Linux 6.18's crate serve any kernel.
+//! `probe.mk` finds out which is which.
 
-use super::{bindings, device};
-use core::ptr::NonNull;
 use kernel::{
     device::{Bound, Core, Device},
     of, platform,
@@ -11,6 +13,9 @@ use kernel::{
 };
 
 pub use kernel_specific::*;
+
+/// Whether the kernel's release names no vendor and no change, so that its drivers are mainline's.
+pub const IS_MAINLINE: bool = cfg!(is_mainline);
 
 pub type IdArray<const N: usize> = kernel::device_id::IdArray<of::DeviceId, (), N>;
 
@@ -38,48 +43,15 @@ impl<T> Platform<T> {
     /// This driver stays bound to `dev` for as long as the result is used.
     pub(in crate::abstractions) unsafe fn data_of(dev: &Device) -> &T {
         // The kernels' accessors differ, but each stores a `Pin<KBox<Self>>` as a plain pointer.
-        // SAFETY: By the safety requirement.
-        unsafe { &(*(*device::as_raw(dev)).driver_data.cast::<Self>()).0 }
+        let dev = core::ptr::from_ref(dev).cast::<kernel::bindings::device>();
+        // SAFETY: By the safety requirement, and as `Device` is transparent.
+        unsafe { &(*(*dev).driver_data.cast::<Self>()).0 }
     }
 }
 
-/// Runs an initialiser on memory that C allocated.
-///
-/// # Safety
-///
-/// `slot` is writable and aligned, and the value never moves from it.
-pub(in crate::abstractions) unsafe fn init_in_place<T>(slot: *mut T, init: impl PinInit<T>) {
-    #[cfg(has_raw_init)]
-    // SAFETY: By the safety requirement.
-    unsafe {
-        pin_init::raw_init(slot, init)
-    };
-    #[cfg(not(has_raw_init))]
-    // SAFETY: By the safety requirement.
-    let Ok(()) = unsafe { init.__pinned_init(slot) };
-}
-
-/// Returns the DRM device that the bridge around the panel of `dev` is attached to.
-pub(in crate::abstractions) fn attached_display(
-    dev: &Device,
-) -> Option<NonNull<bindings::drm_device>> {
-    #[cfg(has_counted_bridge_lookup)]
-    let find = bindings::of_drm_find_and_get_bridge;
-    #[cfg(not(has_counted_bridge_lookup))]
-    let find = bindings::of_drm_find_bridge;
-
-    // SAFETY: `dev` is valid.
-    let node = NonNull::new(unsafe { (*device::as_raw(dev)).of_node })?;
-    // SAFETY: `dev` keeps its node alive.
-    let bridge = NonNull::new(unsafe { find(node.as_ptr()) })?.as_ptr();
-    // SAFETY: The bridge is counted for us or, on older kernels, by the panel's bound device.
-    let drm = unsafe { (*bridge).dev };
-    #[cfg(has_counted_bridge_lookup)]
-    // SAFETY: The look-up gave us this reference.
-    unsafe {
-        bindings::drm_bridge_put(bridge)
-    };
-    NonNull::new(drm)
+/// Returns the platform bus, which older kernels' functions want to be mutable.
+pub(in crate::abstractions) fn platform_bus() -> *mut kernel::bindings::bus_type {
+    (&raw const kernel::bindings::platform_bus_type).cast_mut()
 }
 
 #[cfg(with_kunit_tests)]
@@ -90,7 +62,7 @@ pub(in crate::abstractions) fn faux_device(
     #[cfg(has_bound_driver_data)]
     let dev: &Device<Bound> = dev.as_ref();
     // SAFETY: A faux device is valid and bound for as long as it is registered.
-    unsafe { <Device>::from_raw(device::as_raw(dev)).as_bound() }
+    unsafe { <Device>::from_raw(super::device::as_raw(dev)).as_bound() }
 }
 
 /// Linux 7.3.
