@@ -3,7 +3,7 @@
 # `make help` lists the targets. The kernel's build system reads Kbuild, not this file.
 
 NAME := panel-auo-lvds
-VERSION_STRING := 1.2.0
+VERSION_STRING := 1.3.0
 DRIVER_DIR := drivers/gpu/drm/panel/panel_auo_lvds
 BINDING := Documentation/devicetree/bindings/display/panel/auo,lvds-panel.yaml
 
@@ -18,17 +18,20 @@ override CACHE := $(CACHE)
 CARGO ?= cargo
 DEPMOD ?= depmod
 
-.PHONY: modules with-metadata modules_install install-config clean deb add-to-kernel help
+.PHONY: modules with-metadata fetch-source modules_install install-config clean deb add-to-kernel help
 .DEFAULT_GOAL := modules
 
 KBUILD = $(MAKE) -C '$(KDIR)' M='$(CURDIR)'
 
 modules:
 	@test -f '$(KDIR)/Makefile' || { echo "$(KDIR) is not a kernel's build directory; install its headers, or name it with KDIR=" >&2; exit 1; }
-	$(KBUILD) modules
+	$(KBUILD) modules || { packaging/note-untested "$$($(KBUILD) -s --no-print-directory kernelversion 2>/dev/null)"; exit 1; }
 	cp $(DRIVER_DIR)/panel_auo_lvds.ko .
 
 with-metadata: modules
+
+fetch-source:
+	@packaging/fetch-source
 
 modules_install: install-config
 	$(KBUILD) modules_install
@@ -43,6 +46,7 @@ install-config:
 	install -D -m 644 packaging/modprobe.conf '$(ROOT)/usr/lib/modprobe.d/$(NAME).conf'
 	install -D -m 755 packaging/initramfs-hook '$(ROOT)/usr/share/initramfs-tools/hooks/$(NAME)'
 
+deb: export PANEL_RS_SOURCE = $(value SOURCE)
 deb:
 	+@packaging/build-deb $(VERSION_STRING) "$${OUT:-out}"
 
@@ -75,7 +79,7 @@ export $(1)
 endif
 endef
 $(foreach name,PANEL HOST BOARD NODE OVERLAY SCRIPT EDID EDID_FIRMWARE CMDLINE DRIVER OUT TIMEOUT TABLE KERNEL RUST MIRROR ONLY CYCLES SEED \
-	CAPTURE CHANNELS PROBED SAMPLERATE,$(eval $(call pass-on,$(name))))
+	CAPTURE CHANNELS PROBED SAMPLERATE SOURCE_URL,$(eval $(call pass-on,$(name))))
 export CACHE
 
 # A build directory for each checkout, since the harness knows where it was built from.
@@ -87,6 +91,7 @@ $(HARNESS_TARGETS):
 
 help:
 	@echo 'make                        build panel_auo_lvds.ko [KDIR= SOURCE= RUSTC= ARCH= CROSS_COMPILE= LLVM=1]'
+	@echo 'make fetch-source           download the Rust files of Linux 6.18 that it is built from [SOURCE_URL=]'
 	@echo 'make modules_install        install it, with its udev rule'
 	@echo 'make deb                    build a DKMS package in out/'
 	@echo 'make add-to-kernel KDIR=    copy the driver into a kernel source tree'

@@ -4,13 +4,17 @@
 # needs besides is in abstractions/runtime/check-requirements.
 
 ifeq ($(shell test $(VERSION)$(shell printf %03d $(PATCHLEVEL)) -ge 6001 && echo new),)
-$(error Linux $(VERSION).$(PATCHLEVEL) is too old. Use 6.18 or 7.3)
+$(error Linux $(VERSION).$(PATCHLEVEL) is too old: its DRM lacks the EDID and orientation calls that the driver uses. Use 6.1 or later)
 endif
 
 needed := MODULES OF DRM DRM_PANEL DRM_BRIDGE BACKLIGHT_CLASS_DEVICE GPIOLIB I2C REGULATOR
 missing := $(strip $(foreach option,$(needed),$(if $(CONFIG_$(option)),,CONFIG_$(option))))
 ifneq ($(missing),)
 $(error This kernel lacks $(missing). Rebuild it with that turned on)
+endif
+
+ifeq ($(wildcard $(objtree)/Module.symvers)$(KBUILD_MODPOST_WARN),)
+$(error This kernel has no Module.symvers, which modules_prepare alone does not make. Build the kernel with its modules, or copy that file from the build that the board runs)
 endif
 
 ifeq ($(shell command -v $(BINDGEN)),)

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=busybox disable=SC2034
 #
-# What a scenario can use. /board.sh sets MODULE, HOST_MODULES, PANEL_PATH, PANEL_DEVICE,
-# DRM_DRIVER, DISPLAY_DRIVER and DISPLAY_DEVICE.
+# What a scenario can use. /board.sh sets MODULE, FIRST_MODULES, HOST_MODULES, PANEL_PATH,
+# PANEL_DEVICE, DRM_DRIVER, DISPLAY_DRIVER and DISPLAY_DEVICE.
 
 # shellcheck source=/dev/null
 . /board.sh

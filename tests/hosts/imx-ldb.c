@@ -2,7 +2,21 @@
 
 #include "hooks.h"
 
+#if __has_include(<drm/bridge/of-display-mode-bridge.h>)
+#include <drm/bridge/of-display-mode-bridge.h>
+#elif __has_include(<drm/bridge/imx.h>)
+#include <drm/bridge/imx.h>
+#endif
+
+/* Only called for a channel that has no panel. */
+#define devm_drm_of_display_mode_bridge(...) ERR_PTR(-ENODEV)
+#define devm_imx_drm_legacy_bridge(...) ERR_PTR(-ENODEV)
+
+#if __has_include(<imx/ipuv3/imx-ldb.c>)
 #include <imx/ipuv3/imx-ldb.c>
+#else
+#include <imx/imx-ldb.c>
+#endif
 
 /* The rest stands in for the IPU's driver. */
 
@@ -12,13 +26,9 @@ int imx_drm_encoder_parse_of(struct drm_device *drm, struct drm_encoder *encoder
 	return 0;
 }
 
-/* Only called for a channel that has no panel. */
-#if LINUX_VERSION_CODE >= KERNEL_VERSION(7, 3, 0)
-struct drm_bridge *devm_drm_of_display_mode_bridge(struct device *dev, struct device_node *np,
-						   int type)
-#else
-struct drm_bridge *devm_imx_drm_legacy_bridge(struct device *dev, struct device_node *np, int type)
-#endif
+void imx_drm_connector_destroy(struct drm_connector *connector);
+void imx_drm_connector_destroy(struct drm_connector *connector)
 {
-	return ERR_PTR(-ENODEV);
+	drm_connector_unregister(connector);
+	drm_connector_cleanup(connector);
 }

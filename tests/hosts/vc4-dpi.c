@@ -2,6 +2,10 @@
 
 #include "hooks.h"
 
+#include <vc4/vc4_drv.h>
+
+#define vc4_debugfs_add_regset32(...) ({ 0; })
+
 #include <vc4/vc4_dpi.c>
 
 /* The rest stands in for the other parts of vc4. */
@@ -9,11 +13,6 @@
 void __iomem *vc4_ioremap_regs(struct platform_device *pdev, int index)
 {
 	return devm_platform_ioremap_resource(pdev, index);
-}
-
-void vc4_debugfs_add_regset32(struct drm_device *drm, const char *name,
-			      struct debugfs_regset32 *regset)
-{
 }
 
 module_platform_driver(vc4_dpi_driver);

@@ -2,8 +2,6 @@
 
 /* Shows what a panel told its connector, much of which user space cannot see. */
 
-#include <linux/version.h>
-
 #include <drm/drm_bridge.h>
 #include <drm/drm_connector.h>
 #include <drm/drm_device.h>
@@ -42,11 +40,7 @@ void rig_show_connector(struct seq_file *s, struct drm_connector *connector)
 int rig_show_attached_connector(struct seq_file *s, void *unused)
 {
 	struct device_node *panel __free(device_node) = rig_panel_node();
-#if LINUX_VERSION_CODE >= KERNEL_VERSION(7, 0, 0)
-	struct drm_bridge *bridge __free(drm_bridge_put) = of_drm_find_and_get_bridge(panel);
-#else
-	struct drm_bridge *bridge = of_drm_find_bridge(panel);
-#endif
+	struct drm_bridge *bridge = of_drm_find_and_get_bridge(panel);
 
 	if (bridge && bridge->dev) {
 		struct drm_connector_list_iter list;
@@ -59,5 +53,6 @@ int rig_show_attached_connector(struct seq_file *s, void *unused)
 			rig_show_connector(s, connector);
 		drm_connector_list_iter_end(&list);
 	}
+	drm_bridge_put(bridge);
 	return 0;
 }

@@ -63,7 +63,10 @@ static u32 functionality(struct i2c_adapter *adapter)
 	return I2C_FUNC_I2C;
 }
 
-static const struct i2c_algorithm algorithm = { .xfer = transfer, .functionality = functionality };
+static const struct i2c_algorithm algorithm = {
+	.master_xfer = transfer,
+	.functionality = functionality,
+};
 
 static int ddc_probe(struct platform_device *pdev)
 {
@@ -89,7 +92,7 @@ static int ddc_probe(struct platform_device *pdev)
 	debugfs_create_u32("error", 0600, directory, &ddc->error);
 	debugfs_create_u32("reads", 0600, directory, &ddc->reads);
 
-	strscpy(ddc->adapter.name, "rig-ddc");
+	strscpy(ddc->adapter.name, "rig-ddc", sizeof(ddc->adapter.name));
 	ddc->adapter.algo = &algorithm;
 	ddc->adapter.dev.parent = dev;
 	device_set_node(&ddc->adapter.dev, dev_fwnode(dev));

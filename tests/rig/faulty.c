@@ -6,6 +6,7 @@
  */
 
 #include <linux/backlight.h>
+#include <linux/fb.h>
 #include <linux/gpio/driver.h>
 #include <linux/regulator/driver.h>
 #include <linux/regulator/of_regulator.h>
@@ -28,7 +29,8 @@ static int faulty_switch(struct faulty *faulty, unsigned int line, bool on)
 		return -EIO;
 	}
 	faulty->level[line] = on;
-	return gpiod_set_value(line ? NULL : faulty->out, on);
+	gpiod_set_value(line ? NULL : faulty->out, on);
+	return 0;
 }
 
 static struct faulty *faulty_create(struct device *dev)
@@ -92,13 +94,35 @@ static int regulator_probe(struct platform_device *pdev)
 }
 RIG_DRIVER(regulator);
 
+/* A regulator with no switch that is a child node, as a PMIC's are, and so has no device. */
+static int pmic_probe(struct platform_device *pdev)
+{
+	static const struct regulator_ops no_ops;
+	static const struct regulator_desc output = {
+		.name = "output",
+		.of_match = "output",
+		.supply_name = "vin",
+		.ops = &no_ops,
+		.owner = THIS_MODULE,
+	};
+	const struct regulator_config config = { .dev = &pdev->dev };
+
+	return PTR_ERR_OR_ZERO(devm_regulator_register(&pdev->dev, &output, &config));
+}
+RIG_DRIVER(pmic);
+
 static int light_update(struct backlight_device *backlight)
 {
 	return faulty_switch(bl_get_data(backlight), 0, backlight_get_brightness(backlight));
 }
 
 /* Otherwise fbdev's blanking would use up the failures that are meant for the panel. */
+#ifdef HAS_CONTROLS_DEVICE
 static bool light_controls(struct backlight_device *backlight, struct device *display)
+#else
+#define controls_device check_fb
+static int light_controls(struct backlight_device *backlight, struct fb_info *display)
+#endif
 {
 	return false;
 }
@@ -116,7 +140,7 @@ static int backlight_probe(struct platform_device *pdev)
 		.type = BACKLIGHT_RAW,
 		.brightness = 1,
 		.max_brightness = 1,
-		.power = BACKLIGHT_POWER_OFF,
+		.power = FB_BLANK_POWERDOWN,
 	};
 
 	return PTR_ERR_OR_ZERO(faulty) ?:
@@ -136,6 +160,8 @@ static int line_set(struct gpio_chip *chip, unsigned int line, int value)
 {
 	return faulty_switch(gpiochip_get_data(chip), line, value);
 }
+
+GPIO_SETTER(line_write, line_set);
 
 static int line_get_direction(struct gpio_chip *chip, unsigned int line)
 {
@@ -165,7 +191,7 @@ static int gpio_probe(struct platform_device *pdev)
 	chip->base = -1;
 	chip->ngpio = LINES;
 	chip->get = line_get;
-	chip->set = line_set;
+	chip->gpio_set = line_write;
 	chip->get_direction = line_get_direction;
 	chip->direction_output = line_drive;
 	return PTR_ERR_OR_ZERO(faulty) ?: devm_gpiochip_add_data(dev, chip, faulty);

@@ -33,16 +33,6 @@ static struct gpio_desc *signal;
 static struct device *display_parent;
 static u32 allocations, fail_nth;
 
-static const struct {
-	const char *name;
-	void (*call)(struct drm_panel *panel);
-} power_calls[] = {
-	{ "prepare", drm_panel_prepare },
-	{ "enable", drm_panel_enable },
-	{ "disable", drm_panel_disable },
-	{ "unprepare", drm_panel_unprepare },
-};
-
 static int hold_panel(bool hold)
 {
 	struct device_node *node __free(device_node) = rig_panel_node();
@@ -51,7 +41,7 @@ static int hold_panel(bool hold)
 	if (IS_ERR(found))
 		return -ENODEV;
 	if (!LOOKUP_COUNTS)
-		drm_panel_get(found);
+		found = drm_panel_get(found);
 
 	guard(rwsem_write)(&panel_lock);
 	drm_panel_put(panel);
@@ -64,32 +54,43 @@ static unsigned int swap_countdown(unsigned int countdown)
 {
 #ifdef CONFIG_FAULT_INJECTION
 	swap(current->fail_nth, countdown);
-#endif
 	return countdown;
+#else
+	return UINT_MAX;
+#endif
 }
 
-static void call_counting_allocations(void (*call)(struct drm_panel *panel))
+static int call_panel(const char *word)
 {
-	guard(rwsem_read)(&panel_lock);
-	swap_countdown(UINT_MAX);
-	call(panel);
-	allocations += UINT_MAX - swap_countdown(0);
+	if (sysfs_streq(word, "prepare"))
+		drm_panel_prepare(panel);
+	else if (sysfs_streq(word, "enable"))
+		drm_panel_enable(panel);
+	else if (sysfs_streq(word, "disable"))
+		drm_panel_disable(panel);
+	else if (sysfs_streq(word, "unprepare"))
+		drm_panel_unprepare(panel);
+	else
+		return -EINVAL;
+	return 0;
 }
 
 static int run(const char *word)
 {
+	int ret;
+
 	if (sysfs_streq(word, "get") || sysfs_streq(word, "put"))
 		return hold_panel(word[0] == 'g');
-	if (sysfs_streq(word, "signal-on") || sysfs_streq(word, "signal-off"))
-		return gpiod_set_value_cansleep(signal, sysfs_streq(word, "signal-on"));
-
-	for (size_t i = 0; i < ARRAY_SIZE(power_calls); i++) {
-		if (sysfs_streq(word, power_calls[i].name)) {
-			call_counting_allocations(power_calls[i].call);
-			return 0;
-		}
+	if (sysfs_streq(word, "signal-on") || sysfs_streq(word, "signal-off")) {
+		gpiod_set_value_cansleep(signal, sysfs_streq(word, "signal-on"));
+		return 0;
 	}
-	return -EINVAL;
+
+	guard(rwsem_read)(&panel_lock);
+	swap_countdown(UINT_MAX);
+	ret = call_panel(word);
+	allocations += UINT_MAX - swap_countdown(0);
+	return ret;
 }
 
 static ssize_t call_write(struct file *file, const char __user *from, size_t len, loff_t *pos)
@@ -155,6 +156,7 @@ static int show_connector(struct seq_file *s, void *unused)
 
 static char heard[32];
 
+#ifdef HAS_PANEL_FOLLOWERS
 #define HEAR(event, letter)					\
 	static int event(struct drm_panel_follower *follower)	\
 	{							\
@@ -163,22 +165,29 @@ static char heard[32];
 	}
 
 HEAR(prepared, "p")
+HEAR(unpreparing, "u")
+#ifdef HAS_PANEL_DISABLING
 HEAR(enabled, "e")
 HEAR(disabling, "d")
-HEAR(unpreparing, "u")
+#endif
 
 static int follow(struct device *dev)
 {
 	static const struct drm_panel_follower_funcs funcs = {
 		.panel_prepared = prepared,
+		.panel_unpreparing = unpreparing,
+#ifdef HAS_PANEL_DISABLING
 		.panel_enabled = enabled,
 		.panel_disabling = disabling,
-		.panel_unpreparing = unpreparing,
+#endif
 	};
 	static struct drm_panel_follower follower = { .funcs = &funcs };
 
 	return drm_is_panel_follower(dev) ? devm_drm_panel_add_follower(dev, &follower) : 0;
 }
+#else
+#define follow(dev) 0
+#endif
 
 static int show_heard(struct seq_file *s, void *unused)
 {

@@ -15,7 +15,11 @@ static ssize_t overlay_write(struct file *file, const char __user *from, size_t 
 		return PTR_ERR(blob);
 	if (applied)
 		return of_overlay_remove(&applied) ?: len;
+#ifdef HAS_OVERLAY_BASE
 	return of_overlay_fdt_apply(blob, len, &applied, NULL) ?: len;
+#else
+	return of_overlay_fdt_apply(blob, len, &applied) ?: len;
+#endif
 }
 
 static const struct file_operations overlay_fops = { .write = overlay_write };

@@ -1,39 +1,57 @@
 // SPDX-License-Identifier: GPL-2.0
 
 /*
- * A PWM of any frequency, which pwm-gpio cannot make. Its "out-gpios" is high for as long as the
- * panel's input would run or rest high. "rig,inverter" puts an inverter before that input.
+ * A PWM of any frequency, which pwm-gpio cannot make, and which also stands in for that where a
+ * kernel lacks it. Its line is high for as long as the panel's input would run or rest high.
+ * "rig,inverter", or a line that is active low, puts an inverter before that input.
  */
 
 #include <linux/pwm.h>
 
 #include "rig.h"
 
+static struct gpio_desc *out;
+static bool has_inverter;
+
 static int apply(struct pwm_chip *chip, struct pwm_device *pwm, const struct pwm_state *state)
 {
-	struct gpio_desc **out = pwmchip_get_drvdata(chip);
-	bool rests_high = (state->polarity == PWM_POLARITY_INVERSED) !=
-			  of_property_read_bool(pwmchip_parent(chip)->of_node, "rig,inverter");
+	bool rests_high = (state->polarity == PWM_POLARITY_INVERSED) != has_inverter;
 	u64 duty = state->enabled ? state->duty_cycle : 0;
 
-	return gpiod_set_value(*out, rests_high ? duty < state->period || !duty : duty > 0);
+	gpiod_set_raw_value(out, rests_high ? duty < state->period || !duty : duty > 0);
+	return 0;
 }
 
 static const struct pwm_ops ops = { .apply = apply };
 
+static struct pwm_chip *new_chip(struct device *dev)
+{
+#ifdef HAS_PWMCHIP_ALLOC
+	return devm_pwmchip_alloc(dev, 1, 0);
+#else
+	static struct pwm_chip chip = { .npwm = 1 };
+
+	chip.dev = dev;
+	return &chip;
+#endif
+}
+
 static int pwm_probe(struct platform_device *pdev)
 {
 	struct device *dev = &pdev->dev;
-	struct gpio_desc **out;
-	struct pwm_chip *chip = devm_pwmchip_alloc(dev, 1, sizeof(*out));
+	struct pwm_chip *chip = new_chip(dev);
 
 	if (IS_ERR(chip))
 		return PTR_ERR(chip);
 	chip->ops = &ops;
-	out = pwmchip_get_drvdata(chip);
-	*out = devm_gpiod_get(dev, "out", GPIOD_OUT_LOW);
-	return PTR_ERR_OR_ZERO(*out) ?: devm_pwmchip_add(dev, chip);
+	out = devm_gpiod_get(dev, NULL, GPIOD_ASIS);
+	if (IS_ERR(out))
+		return PTR_ERR(out);
+	has_inverter = gpiod_is_active_low(out) ||
+		       of_property_read_bool(dev->of_node, "rig,inverter");
+	return gpiod_direction_output_raw(out, 0) ?: devm_pwmchip_add(dev, chip);
 }
 RIG_DRIVER(pwm);
 
-MODULE_IMPORT_NS("PWM");
+/* MODULE_IMPORT_NS() takes a string on some kernels, and a bare name on others. */
+MODULE_INFO(import_ns, "PWM");

@@ -76,19 +76,42 @@ static void attach(struct tracepoint *tracepoint, void *result)
 		*(int *)result = tracepoint_probe_register(tracepoint, on_gpio_value, NULL);
 }
 
+#ifdef HAS_GPIO_DEVICE
+static struct gpio_desc *find_line(struct device_node *controller, unsigned int line)
+{
+	struct gpio_device *chip __free(gpio_device_put) =
+		gpio_device_find_by_fwnode(of_fwnode_handle(controller));
+
+	return chip ? gpio_device_get_desc(chip, line) : NULL;
+}
+#else
+static int has_node(struct gpio_chip *chip, void *node)
+{
+	return chip->parent && chip->parent->of_node == node;
+}
+
+static struct gpio_desc *find_line(struct device_node *controller, unsigned int line)
+{
+	struct gpio_chip *chip = gpiochip_find(controller, has_node);
+
+	return chip ? gpio_to_desc(chip->base + line) : NULL;
+}
+#endif
+
 static int recorder_probe(struct platform_device *pdev)
 {
 	struct device *dev = &pdev->dev;
 	struct device_node *node __free(device_node) = of_parse_phandle(dev->of_node, "rig,watch", 0);
-	struct gpio_device *chip __free(gpio_device_put) =
-		gpio_device_find_by_fwnode(of_fwnode_handle(node));
+	struct gpio_desc *lines[LINES];
 	struct dentry *directory;
 	u32 setup[2];
 	int ret = -ENOENT;
 
-	if (!chip)
+	for (unsigned int line = 0; line < LINES; line++)
+		lines[line] = find_line(node, line);
+	if (!lines[0])
 		return -EPROBE_DEFER;
-	first_gpio = gpio_device_get_base(chip);
+	first_gpio = desc_to_gpio(lines[0]);
 
 	transmit = devm_platform_ioremap_resource(pdev, 0);
 	if (IS_ERR(transmit))
@@ -103,7 +126,7 @@ static int recorder_probe(struct platform_device *pdev)
 
 	for (unsigned int line = 0; line < LINES; line++) {
 		guard(raw_spinlock_irqsave)(&lock);
-		record_level('I', line, gpiod_get_raw_value(gpio_device_get_desc(chip, line)) > 0);
+		record_level('I', line, gpiod_get_raw_value(lines[line]) > 0);
 	}
 
 	directory = rig_directory(dev);

@@ -23,7 +23,8 @@ struct drm_connector;
 	}
 
 extern struct platform_driver rig_backlight_driver, rig_clock_driver, rig_ddc_driver,
-	rig_gpio_driver, rig_host_driver, rig_pwm_driver, rig_recorder_driver, rig_regulator_driver;
+	rig_gpio_driver, rig_host_driver, rig_pmic_driver, rig_pwm_driver, rig_recorder_driver,
+	rig_regulator_driver;
 
 /* Returns a reference to the node of the panel under test. */
 struct device_node *rig_panel_node(void);

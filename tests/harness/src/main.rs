@@ -38,7 +38,7 @@ struct Cli {
 pub struct Setup {
     #[arg(long, env = "CACHE")]
     cache: PathBuf,
-    /// A series, or the path of a source tree or tarball.
+    /// One of Debian's kernels, a series, or the path of a source tree or tarball.
     #[arg(long, env = "KERNEL", default_value = DEFAULT_SERIES)]
     kernel: String,
     /// Whether the kernel is built with Rust.
@@ -78,9 +78,18 @@ impl Setup {
         Ok((Tools::provision(&cache)?, origin.provision(&cache)?))
     }
 
-    /// Builds a kernel from the source that the user chose.
-    pub fn kernel(&self, flavour: Flavour) -> Result<Kernel> {
+    /// Returns the kernel that the user chose, built if it is only a source.
+    pub fn kernel(&self, mut flavour: Flavour) -> Result<Kernel> {
         let (tools, source) = self.tools_and_source()?;
+        if let Origin::Release(release) = Origin::parse(&self.kernel)? {
+            anyhow::ensure!(
+                flavour.fragments.is_empty(),
+                "this needs a kernel of its own making; use KERNEL={DEFAULT_SERIES}"
+            );
+            return release.kernel(&tools, flavour.arch);
+        }
+        // Older kernels want an older rustc, or have no Rust on ARM.
+        flavour.rust &= source.series >= (6, 18);
         let kernel = Kernel::provision(&tools, &source, flavour, "")?;
         if self.rust || !flavour.rust {
             return Ok(kernel);

@@ -12,11 +12,10 @@
 
 #include "stand-ins.h"
 
-#if LINUX_VERSION_CODE < KERNEL_VERSION(7, 3, 0)
-#define drm_atomic_commit drm_atomic_state
-#define atomic_create_state atomic_reset
-#define drm_atomic_helper_bridge_create_state drm_atomic_helper_bridge_reset
-#define of_drm_find_and_get_bridge(node) drm_bridge_get(of_drm_find_bridge(node))
+#ifdef HAS_OLD_BRIDGE_STATE
+typedef struct drm_bridge_state bridge_commit;
+#else
+typedef struct drm_atomic_commit bridge_commit;
 #endif
 
 struct dsi {
@@ -24,22 +23,27 @@ struct dsi {
 	struct mipi_dsi_host host;
 };
 
+#ifdef HAS_ATTACH_ENCODER
 static int attach_next(struct drm_bridge *bridge, struct drm_encoder *encoder,
 		       enum drm_bridge_attach_flags flags)
+#else
+static int attach_next(struct drm_bridge *bridge, enum drm_bridge_attach_flags flags)
+#endif
 {
-	return drm_bridge_attach(encoder, container_of(bridge, struct dsi, bridge)->next, bridge,
-				 flags);
+	struct dsi *dsi = container_of(bridge, struct dsi, bridge);
+
+	return drm_bridge_attach(bridge->encoder, dsi->next, bridge, flags);
 }
 
 /* samsung_dsim_init_link() sleeps on either side of a reset of its FIFOs. */
-static void start(struct drm_bridge *bridge, struct drm_atomic_commit *commit)
+static void start(struct drm_bridge *bridge, bridge_commit *commit)
 {
 	usleep_range(9000, 11000);
 	usleep_range(9000, 11000);
 }
 
 /* samsung_dsim_suspend() */
-static void stop(struct drm_bridge *bridge, struct drm_atomic_commit *commit)
+static void stop(struct drm_bridge *bridge, bridge_commit *commit)
 {
 	usleep_range(10000, 20000);
 }

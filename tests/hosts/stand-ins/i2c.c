@@ -8,7 +8,6 @@
 #include <linux/delay.h>
 #include <linux/gpio/driver.h>
 #include <linux/i2c.h>
-#include <linux/unaligned.h>
 
 #include "stand-ins.h"
 
@@ -45,12 +44,13 @@ static void sn65_transfer(struct i2c_msg *message)
 static void tc358775_transfer(struct i2c_msg *message)
 {
 	u8 *bytes = message->buf;
+	u16 address = message->len == 6 ? bytes[0] << 8 | bytes[1] : 0;
 
 	if (message->flags & I2C_M_RD)
 		memset(bytes, 0, message->len);
-	else if (message->len == 6 && get_unaligned_be16(bytes) == TC358775_FIRST_BITS)
-		tc358775_first_bits = get_unaligned_le32(bytes + 2);
-	else if (message->len == 6 && get_unaligned_be16(bytes) == TC358775_LVDS)
+	else if (address == TC358775_FIRST_BITS)
+		tc358775_first_bits = bytes[2];
+	else if (address == TC358775_LVDS)
 		rig_set_signal(bytes[2] & 1, tc358775_first_bits);
 }
 
@@ -83,17 +83,21 @@ static int set_line(struct gpio_chip *chip, unsigned int line, int level)
 	return 0;
 }
 
+GPIO_SETTER(write_line, set_line);
+
 static int line_direction(struct gpio_chip *chip, unsigned int line)
 {
 	return GPIO_LINE_DIRECTION_OUT;
 }
 
-static const struct i2c_algorithm algorithm = { .xfer = transfer, .functionality = functionality };
+static const struct i2c_algorithm algorithm = {
+	.master_xfer = transfer,
+	.functionality = functionality,
+};
 static struct i2c_adapter adapter = { .name = "rig", .algo = &algorithm };
 static struct gpio_chip pins = {
 	.base = -1,
 	.ngpio = 2,
-	.set = set_line,
 	.direction_output = set_line,
 	.get_direction = line_direction,
 };
@@ -105,6 +109,7 @@ static int i2c_probe(struct platform_device *pdev)
 
 	of_property_read_u32(dev->of_node, "clock-frequency", &hz);
 	bus_khz = hz / 1000;
+	pins.gpio_set = write_line;
 	pins.parent = dev;
 	adapter.dev.parent = dev;
 	adapter.dev.of_node = dev->of_node;

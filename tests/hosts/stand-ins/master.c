@@ -9,11 +9,9 @@
 #include <linux/component.h>
 #include <linux/of_graph.h>
 
-#include <drm/clients/drm_client_setup.h>
 #include <drm/drm_atomic_helper.h>
 #include <drm/drm_drv.h>
 #include <drm/drm_encoder.h>
-#include <drm/drm_fbdev_dma.h>
 #include <drm/drm_fourcc.h>
 #include <drm/drm_gem_dma_helper.h>
 #include <drm/drm_gem_framebuffer_helper.h>
@@ -28,8 +26,16 @@
 /* Encoders write into what they take for their own SoC's CRTC state. */
 #define ROOMY_STATE 2048
 
-#if LINUX_VERSION_CODE < KERNEL_VERSION(7, 3, 0)
-#define drm_atomic_commit drm_atomic_state
+#if __has_include(<drm/clients/drm_client_setup.h>)
+#include <drm/clients/drm_client_setup.h>
+#include <drm/drm_fbdev_dma.h>
+#define add_fbdev(drm) drm_client_setup(drm, NULL)
+#elif __has_include(<drm/drm_fbdev_dma.h>)
+#include <drm/drm_fbdev_dma.h>
+#define add_fbdev(drm) drm_fbdev_dma_setup(drm, 32)
+#else
+#include <drm/drm_fb_helper.h>
+#define add_fbdev(drm) drm_fbdev_generic_setup(drm, 32)
 #endif
 
 static void show_nothing(struct drm_plane *plane, struct drm_atomic_commit *commit)
@@ -126,10 +132,15 @@ DEFINE_DRM_GEM_DMA_FOPS(file_operations);
 static const struct drm_driver display_driver = {
 	.name = "rig-master",
 	.desc = "A stand-in",
+#ifdef HAS_DRIVER_DATE
+	.date = "0",
+#endif
 	.driver_features = DRIVER_ATOMIC | DRIVER_GEM | DRIVER_MODESET,
 	.fops = &file_operations,
 	DRM_GEM_DMA_DRIVER_OPS,
+#ifdef DRM_FBDEV_DMA_DRIVER_OPS
 	DRM_FBDEV_DMA_DRIVER_OPS,
+#endif
 };
 
 static int bind_all(struct device *dev)
@@ -157,7 +168,7 @@ static int bind_all(struct device *dev)
 	drm_mode_config_reset(drm);
 	ret = drm_dev_register(drm, 0);
 	if (!ret)
-		drm_client_setup(drm, NULL);
+		add_fbdev(drm);
 	return ret;
 }
 
@@ -174,6 +185,11 @@ static void unbind_all(struct device *dev)
 
 static const struct component_master_ops master_ops = { .bind = bind_all, .unbind = unbind_all };
 
+static void master_remove(void *dev)
+{
+	component_master_del(dev, &master_ops);
+}
+
 static int master_probe(struct platform_device *pdev)
 {
 	struct device_node *part __free(device_node) =
@@ -181,12 +197,8 @@ static int master_probe(struct platform_device *pdev)
 	struct component_match *match = NULL;
 
 	drm_of_component_match_add(&pdev->dev, &match, component_compare_of, part);
-	return component_master_add_with_match(&pdev->dev, &master_ops, match);
-}
-
-static void master_remove(struct platform_device *pdev)
-{
-	component_master_del(&pdev->dev, &master_ops);
+	return component_master_add_with_match(&pdev->dev, &master_ops, match) ?:
+	       devm_add_action_or_reset(&pdev->dev, master_remove, &pdev->dev);
 }
 
 static int master_suspend(struct device *dev)
@@ -201,4 +213,4 @@ static int master_resume(struct device *dev)
 
 static DEFINE_SIMPLE_DEV_PM_OPS(master_pm, master_suspend, master_resume);
 
-RIG_DRIVER(master, .remove = master_remove, .driver.pm = pm_sleep_ptr(&master_pm));
+RIG_DRIVER(master, .driver.pm = pm_sleep_ptr(&master_pm));

@@ -3,8 +3,6 @@
 #ifndef STAND_INS_H
 #define STAND_INS_H
 
-#include <linux/version.h>
-
 #include "../../rig/rig.h"
 
 struct drm_device;

@@ -253,7 +253,7 @@ impl<'a> Lifter<'a> {
             _ => (2, String::new()),
         };
         self.nodes += &format!(
-            "pwm: pwm {{ compatible = \"rig,pwm\"; #pwm-cells = <{cells}>; out-gpios = <&gpio1 3 0>; {} }};\n",
+            "pwm: pwm {{ compatible = \"rig,pwm\"; #pwm-cells = <{cells}>; gpios = <&gpio1 3 0>; {} }};\n",
             if has_inverter { "rig,inverter;" } else { "" }
         );
         let period = period.unwrap_or(1_000_000);

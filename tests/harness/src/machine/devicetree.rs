@@ -30,6 +30,7 @@ pub fn compile(kernel: &Kernel, source: &str, beside: &Path, output: &Path) -> R
         "scripts/dtc/include-prefixes",
         "include",
         "arch/arm/boot/dts",
+        "arch/arm/boot/dts/nxp/imx",
         "arch/arm64/boot/dts",
     ]
     .map(|directory| kernel.source.tree.join(directory));

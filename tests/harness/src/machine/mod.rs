@@ -3,8 +3,10 @@
 //! Booting a scenario on an emulated board.
 
 pub mod devicetree;
+mod drivers;
 pub mod host;
 pub mod initramfs;
+pub mod needs;
 pub mod outcome;
 pub mod qemu;
 pub mod scenario;
@@ -15,10 +17,11 @@ use crate::{
     datasheet,
     provision::{
         checkout,
-        kernel::{find_file, Arch, Kernel},
+        kernel::{Arch, Kernel},
     },
 };
 use anyhow::{anyhow, Context, Result};
+use drivers::Drivers;
 use initramfs::Initramfs;
 use outcome::Outcome;
 use scenario::{Driver, Eeprom, Scenario, REPLACEMENT_EDID};
@@ -35,6 +38,7 @@ pub struct Machine {
     /// The production module, unless the kernel brings its own.
     module: Option<PathBuf>,
     rig: PathBuf,
+    drivers: Drivers,
     /// The stand-ins' module, beside the transmitters'. Built when first needed.
     stand_ins: OnceLock<Result<PathBuf, String>>,
 }
@@ -50,6 +54,7 @@ impl Machine {
     pub fn with_module(kernel: Kernel, module: Option<PathBuf>) -> Result<Self> {
         let rig = kernel.module(&checkout().join("tests/rig"), "rig", &[])?;
         Ok(Self {
+            drivers: Drivers::new(&kernel)?,
             kernel,
             module,
             rig,
@@ -64,18 +69,14 @@ impl Machine {
     }
 
     pub fn module_of(&self, driver: Driver) -> Option<PathBuf> {
-        let peer = self
-            .kernel
-            .build
-            .join(format!("drivers/gpu/drm/panel/{}.ko", driver.name()));
         match driver {
             Driver::Ours => self.module.clone(),
-            _ => peer.exists().then_some(peer),
+            _ => self.drivers.find(driver.name()),
         }
     }
 
-    /// Returns the modules that a host needs, by name and in the order of loading.
-    fn host_modules(&self, host: &host::Host) -> Result<Vec<(&'static str, PathBuf)>> {
+    /// Returns the stand-ins' module and the host's own.
+    fn host_modules(&self, host: &host::Host) -> Result<[PathBuf; 2]> {
         let build = || {
             self.kernel
                 .module(&checkout().join("tests/hosts"), "stand_ins", &[])
@@ -84,20 +85,17 @@ impl Machine {
             .stand_ins
             .get_or_init(|| build().map_err(|error| format!("{error:#}")));
         let stand_ins = stand_ins.clone().map_err(|error| anyhow!(error))?;
-        let file = format!("{}.ko", host.module);
-        let driver = Some(stand_ins.with_file_name(&file)).filter(|file| file.exists());
-        let in_kernel = || find_file(&self.kernel.build.join("drivers/gpu/drm/bridge"), &file);
-        let mut modules = vec![("stand_ins", stand_ins)];
-        // Only the SN65DSI83's driver selects it, so it is a module too.
-        let regmap = self.kernel.build.join("drivers/base/regmap/regmap-i2c.ko");
-        if driver.is_none() && regmap.exists() {
-            modules.push(("regmap-i2c", regmap));
-        }
-        modules.push((host.module, driver.map_or_else(in_kernel, Ok)?));
-        Ok(modules)
+        let hooked = stand_ins.with_file_name(format!("{}.ko", host.module));
+        let driver = Some(hooked).filter(|file| file.exists());
+        let driver = driver.or_else(|| self.drivers.find(host.module));
+        let driver = driver.ok_or(needs::Unmet(format!("this kernel has no {}", host.name)))?;
+        Ok([stand_ins, driver])
     }
 
     pub fn boot(&self, scenario: &Scenario) -> Result<Outcome> {
+        for need in &scenario.needs {
+            need.check(&self.kernel)?;
+        }
         // A socket's path must be short, which the user's output directory need not be.
         let directory = tempfile::Builder::new()
             .prefix("panel-")
@@ -143,7 +141,12 @@ impl Machine {
             "virt"
         };
         let dtb = work.join(qemu::DTB);
-        let source = format!("#include \"{board}.dts\"\n{}\n", scenario.board_additions());
+        let pwm = match self.kernel.source_has("drivers/pwm/Makefile", "pwm-gpio") {
+            true => "",
+            false => r#"&pwm { compatible = "rig,pwm"; };"#,
+        };
+        let additions = scenario.board_additions();
+        let source = format!("#include \"{board}.dts\"\n{pwm}\n{additions}\n");
         devicetree::compile(&self.kernel, &source, work, &dtb)?;
         if let Some(overlay) = &scenario.overlay {
             overlay.apply(&self.kernel, &dtb)?;
@@ -162,30 +165,37 @@ impl Machine {
             image.add_file(name, &fs::read(checkout().join("tests/guest").join(name))?)?;
         }
         image.add_file("scenario.sh", scenario.script.as_bytes())?;
-        image.add_file("rig.ko", &fs::read(&self.rig)?)?;
-        for driver in [Driver::Ours, Driver::PanelSimple, Driver::PanelLvds] {
-            if let Some(module) = self.module_of(driver) {
-                image.add_file(&format!("{}.ko", driver.name()), &fs::read(module)?)?;
-            }
+
+        // The guest loads what is needed beforehand, and then the rig and the host.
+        let mut first = self.drivers.for_board(&fs::read(work.join(qemu::DTB))?)?;
+        let host = scenario.host.map(|host| self.host_modules(host));
+        let host: Vec<PathBuf> = host.transpose()?.into_iter().flatten().collect();
+        let panels = [Driver::Ours, Driver::PanelSimple, Driver::PanelLvds];
+        let panels = panels.into_iter().filter_map(|driver| self.module_of(driver));
+        let later: Vec<PathBuf> = panels.chain([self.rig.clone()]).chain(host.clone()).collect();
+        for module in &later {
+            self.drivers.add_with_dependencies(module, &mut first)?;
         }
+        let name = |module: &PathBuf| {
+            let stem = module.file_stem().unwrap_or_default();
+            stem.to_string_lossy().into_owned()
+        };
+        for module in &first {
+            image.add_file(&format!("{}.ko", name(module)), &fs::read(module)?)?;
+        }
+        first.retain(|module| !later.contains(module));
+        let names = |modules: &[PathBuf]| modules.iter().map(name).collect::<Vec<_>>().join(" ");
+        let modules = format!(
+            "FIRST_MODULES='{}' HOST_MODULES='{}'",
+            names(&first),
+            names(&host)
+        );
 
         let module = if scenario.load {
             format!("/{}.ko", scenario.driver.name())
         } else {
             String::new()
         };
-        let mut host_modules = Vec::new();
-        for (name, file) in scenario
-            .host
-            .map(|host| self.host_modules(host))
-            .transpose()?
-            .iter()
-            .flatten()
-        {
-            image.add_file(&format!("{name}.ko"), &fs::read(file)?)?;
-            host_modules.push(*name);
-        }
-        let host_modules = host_modules.join(" ");
         let display = match arch {
             _ if scenario.host.is_some_and(|host| host.is_component) => {
                 "DRM_DRIVER=rig-master DISPLAY_DRIVER=rig-master DISPLAY_DEVICE=master"
@@ -203,7 +213,7 @@ impl Machine {
         );
         image.add_file(
             "board.sh",
-            format!("MODULE={module} HOST_MODULES='{host_modules}' {panel} {display}\n").as_bytes(),
+            format!("MODULE={module} {modules} {panel} {display}\n").as_bytes(),
         )?;
         if let Some(edid) = &scenario.replacement_edid {
             image.add_directory("usr/lib/firmware")?;

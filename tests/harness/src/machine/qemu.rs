@@ -25,6 +25,11 @@ pub const RECORDING: &str = "recording.txt";
 const CODE_LOG: &str = "code.log";
 pub const SCREEN: &str = "screen.png";
 
+/// Spares a distribution's kernel the slowest steps of its boot, and keeps its console off the panel.
+const SHORTCUTS: &str = "fbcon=map:9 cma=64M cryptomgr.notests audit=0 nokaslr \
+    initcall_blacklist=trace_eval_init,tracer_init_tracefs,ftrace_check_for_weak_functions,\
+    load_system_certificate_list,init_kprobes,jent_mod_init";
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ending {
     /// The scenario exited with this status.
@@ -91,9 +96,10 @@ fn command(kernel: &Kernel, directory: &Path, options: &Options) -> Command {
         true => "lockdep.prove_locking=0",
         false => "",
     };
+    let shortcuts = kernel.packages.as_ref().map_or("", |_| SHORTCUTS);
     // With polling, the first hotplug event can be put off for 10 s, and then relights a blank panel.
     qemu.arg(format!(
-        "console={console} oops=panic printk.time=1 drm_kms_helper.poll=0 {lockdep} {}",
+        "console={console} oops=panic printk.time=1 drm_kms_helper.poll=0 {lockdep} {shortcuts} {}",
         options.kernel_arguments
     ));
     qemu

@@ -5,6 +5,7 @@
 use super::{
     devicetree::{Overlay, UNSETTLED},
     host::Host,
+    needs::Need,
 };
 use crate::{
     boards::lift::Lifted,
@@ -64,6 +65,7 @@ pub struct Scenario {
     /// Directories whose content is laid over the guest's root.
     pub trees: Vec<PathBuf>,
     pub kernel_arguments: String,
+    pub needs: Vec<Need>,
     pub counted_clock: bool,
     /// Whether the emulator notes which of the modules' code runs.
     pub traces_code: bool,
@@ -109,6 +111,7 @@ impl Default for Scenario {
             files: Vec::new(),
             trees: Vec::new(),
             kernel_arguments: String::new(),
+            needs: Vec::new(),
             counted_clock: true,
             traces_code: false,
             // Far more than any test needs, so that a loaded machine gives the same verdict.

@@ -11,7 +11,8 @@ use std::{
     process::Command,
 };
 
-const SUITE: &str = "trixie";
+pub const SUITE: &str = "trixie";
+pub const BACKPORTS: &str = "trixie-backports";
 const KEYRING: &str = "/usr/share/keyrings/debian-archive-keyring.gpg";
 
 pub struct Apt {
@@ -69,7 +70,16 @@ pub fn host_architecture() -> Result<String> {
 impl Apt {
     /// Fetches fresh package lists, so that a version that Debian has replaced is never asked for.
     pub fn open(cache: &Cache, architecture: &str) -> Result<Self> {
-        let name = format!("apt/{architecture}");
+        Self::open_in(cache, SUITE, architecture)
+    }
+
+    /// The same for any suite. Our own and its backports come together.
+    pub fn open_in(cache: &Cache, suite: &str, architecture: &str) -> Result<Self> {
+        let is_ours = [SUITE, BACKPORTS].contains(&suite);
+        let name = match is_ours {
+            true => format!("apt/{architecture}"),
+            false => format!("apt/{suite}-{architecture}"),
+        };
         let lock = cache.lock(&name)?;
         let state = cache.dir(&name)?;
         for directory in ["lists/partial", "empty"] {
@@ -84,10 +94,13 @@ impl Apt {
             "[signed-by={KEYRING} target=Packages,Sources] {}",
             mirror()?
         );
-        let sources = format!(
-            "deb {archive} {SUITE} main\ndeb {archive} {SUITE}-backports main\ndeb-src \
-            {archive} {SUITE}-backports main\n"
-        );
+        let sources = match is_ours {
+            true => format!(
+                "deb {archive} {SUITE} main\ndeb {archive} {BACKPORTS} main\ndeb-src \
+                {archive} {BACKPORTS} main\n"
+            ),
+            false => format!("deb {archive} {suite} main\n"),
+        };
         fs::write(state.join("sources.list"), sources)?;
         fs::write(state.join("status"), "")?;
         let config = include_str!("apt.conf").replace("@STATE@", &state.to_string_lossy());
@@ -142,8 +155,8 @@ impl Apt {
             .collect())
     }
 
-    /// Downloads packages alone, and unpacks them into `root`.
-    pub fn unpack_only(&self, packages: &[String], root: &Path) -> Result<()> {
+    /// Downloads packages alone, and unpacks them into `root`, and returns the paths that they hold.
+    pub fn unpack_only(&self, packages: &[String], root: &Path) -> Result<Vec<PathBuf>> {
         let downloads = tempfile::tempdir_in(&self.state)?;
         self.command("apt-get")
             .arg("download")
@@ -153,10 +166,11 @@ impl Apt {
                 &format!("Downloading {}", packages.join(", ")),
                 &self.cache.log(&self.name)?,
             )?;
+        let mut files = Vec::new();
         for entry in fs::read_dir(&downloads)? {
-            unpack(&entry?.path(), root)?;
+            files.extend(unpack(&entry?.path(), root)?);
         }
-        Ok(())
+        Ok(files)
     }
 
     /// Returns the packages whose names match a regular expression.
@@ -172,8 +186,8 @@ impl Apt {
             .collect())
     }
 
-    /// Returns the versions of Debian's `linux` source package in a series such as "6.18", as the
-    /// oldest and the newest.
+    /// Returns the oldest and the newest of Debian's `linux` source packages whose version begins
+    /// with a series such as "6.18", or with a release.
     pub fn linux_versions(&self, series: &str) -> Result<(String, String)> {
         let listing = self
             .command("apt-cache")
@@ -188,15 +202,10 @@ impl Apt {
                     .is_some_and(|rest| rest.starts_with(['.', '-']))
             })
             .collect();
-        versions.sort_by_key(|version| -> Vec<u32> {
-            version
-                .split(|c: char| !c.is_ascii_digit())
-                .filter_map(|part| part.parse().ok())
-                .collect()
-        });
+        versions.sort_by_key(|version| numbers_in(version));
         let (oldest, newest) = (versions.first().cloned(), versions.pop());
         oldest.zip(newest).with_context(|| {
-            format!("{SUITE}-backports has no Linux {series}; give KERNEL= a tree or a tarball")
+            format!("{BACKPORTS} has no Linux {series}; give KERNEL= a tree or a tarball")
         })
     }
 
@@ -230,8 +239,14 @@ impl Apt {
     }
 }
 
+/// Returns what versions are ordered by.
+pub fn numbers_in(version: &str) -> Vec<u32> {
+    let parts = version.split(|c: char| !c.is_ascii_digit());
+    parts.filter_map(|part| part.parse().ok()).collect()
+}
+
 /// Returns a package's version without Debian's part.
-pub fn upstream(version: &str) -> &str {
+fn upstream(version: &str) -> &str {
     version.split('-').next().unwrap_or(version)
 }
 

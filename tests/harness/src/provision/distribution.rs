@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A kernel as a user has it installed: its image, its modules, its headers and a source tarball.
+//! A kernel as a user has it installed: its image, its modules and its headers.
 
 use super::{
-    apt::{self, Apt},
-    kernel::{find_file, Flavour, Kernel},
-    source::{newest_tarball, Source, DEFAULT_SERIES},
-    tools::{Group, Tools, GCC, PACKAGING},
+    debian::{headers_in, index_modules, merge_usr, Release},
+    kernel::{Arch, Kernel},
+    source::newest_tarball,
+    tools::{Tools, PACKAGING},
 };
 use crate::process::Run;
 use anyhow::{Context, Result};
@@ -31,103 +31,25 @@ pub struct Distribution {
     pub kernel: Kernel,
     pub release: String,
     pub headers: PathBuf,
-    /// Whether it has drivers for the emulated display and the PWM.
-    pub has_display: bool,
     root: PathBuf,
 }
 
-/// Adds the source where Debian's `linux-source` package puts it, and the link for a merged /usr.
-fn furnish(tools: &Tools, root: &Path, series: &str) -> Result<()> {
-    fs::create_dir_all(root.join("usr/lib"))?;
-    fs::create_dir_all(root.join("usr/src"))?;
-    symlink("usr/lib", root.join("lib"))?;
-    Ok(symlink(
-        newest_tarball(&tools.cache, series)?,
-        root.join(format!("usr/src/linux-source-{series}.tar.xz")),
-    )?)
-}
-
-fn installed_release(root: &Path) -> Result<String> {
-    let entry = fs::read_dir(root.join("usr/lib/modules"))?
-        .next()
-        .context("the kernel has no modules")??;
-    Ok(entry.file_name().to_string_lossy().into_owned())
-}
-
-fn headers_in(root: &Path, release: &str) -> PathBuf {
-    root.join(format!("usr/src/linux-headers-{release}"))
-}
-
-fn index_modules(tools: &Tools, root: &Path, release: &str) -> Result<()> {
-    let mut depmod = tools.command("depmod");
-    depmod.arg("-b").arg(root).arg(release).text().map(drop)
-}
-
-fn install_debians(tools: &Tools, root: &Path) -> Result<()> {
-    let apt = Apt::open(&tools.cache, "arm64")?;
-    let version = apt.linux_versions(DEFAULT_SERIES)?.1;
-    let named = |kinds: &str, flavours: &str| {
-        let version = apt::upstream(&version);
-        apt.packages_named(&format!(
-            r"^linux-({kinds})-{version}\+deb[0-9]+{flavours}$"
-        ))
-    };
-    let packages = named("base|binary|image|modules|headers", "-(arm64|common)")?;
-    apt.unpack_only(&packages, root)?;
-    let kbuild = named("kbuild", "")?.pop().context("no linux-kbuild")?;
-    drop(apt);
-
-    // The build tools are the host's, as when Debian's headers are installed for cross-building.
-    tools.add(&Group {
-        name: &kbuild,
-        packages: &[&kbuild],
-    })?;
-    let kbuild = Path::new("usr/lib").join(kbuild);
-    symlink(tools.root.join(&kbuild), root.join(kbuild))?;
-
-    furnish(tools, root, DEFAULT_SERIES)?;
-    let release = installed_release(root)?;
-    let makefile = headers_in(root, &release).join("Makefile");
-    let moved = format!("{}/usr/src/", root.display());
-    fs::write(
-        &makefile,
-        fs::read_to_string(&makefile)?.replace("/usr/src/", &moved),
-    )?;
-    index_modules(tools, root, &release)
-}
-
 impl Distribution {
-    /// Returns Debian's own arm64 kernel, unmodified.
-    pub fn debian(tools: &Tools) -> Result<Self> {
-        tools.add(&GCC)?;
-        tools.add(&PACKAGING)?;
-        let step = "distributions/debian";
-        let root = tools.cache.dir(step)?;
-        tools.cache.once(step, DEFAULT_SERIES, || {
-            install_debians(tools, &tools.cache.empty_dir(step)?)
-        })?;
-
-        let release = installed_release(&root)?;
-        let headers = headers_in(&root, &release);
+    /// Returns one of Debian's own arm64 kernels, unmodified.
+    pub fn debian(tools: &Tools, release: Release) -> Result<Self> {
+        let kernel = release.kernel(tools, Arch::Arm64)?;
+        let packages = kernel.packages.clone().context("it has no packages")?;
         Ok(Self {
-            kernel: Kernel {
-                name: "debian".into(),
-                tools: tools.clone(),
-                flavour: Flavour::VENDOR,
-                source: Source {
-                    name: "debian".into(),
-                    tree: headers_in(&root, &release.replace("-arm64", "-common")),
-                    is_editable: false,
-                },
-                build: headers.clone(),
-                image: find_file(&root, &format!("vmlinuz-{release}"))
-                    .or_else(|_| find_file(&root, "vmlinuz"))?,
-            },
-            release,
-            headers,
-            has_display: false,
-            root,
+            headers: kernel.build.clone(),
+            kernel,
+            release: packages.release,
+            root: packages.root,
         })
+    }
+
+    /// Returns whether its own modules drive the emulated display. If not, the guest brings some.
+    pub fn has_display(&self) -> bool {
+        self.kernel.packages.is_none()
     }
 
     /// Installs a kernel that was built from one of Debian's series, as a distribution would.
@@ -139,7 +61,11 @@ impl Distribution {
         let headers = headers_in(&root, &release);
         let built = kernel.image.metadata()?.modified()?;
         tools.cache.once(&step, built, || {
-            furnish(tools, &tools.cache.empty_dir(&step)?, &kernel.source.name)?;
+            merge_usr(&tools.cache.empty_dir(&step)?)?;
+            // Where Debian's `linux-source` package puts it.
+            let series = &kernel.source.name;
+            let source = root.join(format!("usr/src/linux-source-{series}.tar.xz"));
+            symlink(newest_tarball(&tools.cache, series)?, source)?;
             kernel.export_headers(&headers)?;
             let install_to = format!("INSTALL_MOD_PATH={}", root.display());
             let mut make = kernel.make_itself();
@@ -149,7 +75,6 @@ impl Distribution {
             kernel,
             release,
             headers,
-            has_display: true,
             root,
         })
     }
@@ -176,7 +101,7 @@ impl Distribution {
                 "--show-depends",
             ])
             .args(MODULES)
-            .args(DISPLAY_MODULES.iter().filter(|_| self.has_display))
+            .args(DISPLAY_MODULES.iter().filter(|_| self.has_display()))
             .text()?;
         let files = listing.lines().filter_map(|line| {
             Path::new(line.strip_prefix("insmod ")?.trim())

@@ -50,7 +50,7 @@ impl Guest {
                 ],
             ),
         };
-        let architecture = if arch == Arch::Arm { "armhf" } else { "arm64" };
+        let architecture = arch.debian_name();
         let step = format!("guests/{architecture}-{kind}");
         let archive = cache
             .dir("guests")?

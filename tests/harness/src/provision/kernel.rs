@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Test kernels, and modules for them.
+//! Test kernels.
 
 use super::{
-    checkout, digest, ensure_buildable,
+    checkout,
+    debian::Packages,
     source::Source,
-    tools::{Tools, GCC},
+    tools::{Tools, USUAL_GCC},
 };
 use crate::process::{cores, Run};
 use anyhow::{ensure, Context, Result};
@@ -31,6 +32,20 @@ impl Arch {
         match self {
             Self::Arm => "arm",
             Self::Arm64 => "arm64",
+        }
+    }
+
+    pub fn debian_name(self) -> &'static str {
+        match self {
+            Self::Arm => "armhf",
+            Self::Arm64 => "arm64",
+        }
+    }
+
+    pub fn triplet(self) -> &'static str {
+        match self {
+            Self::Arm => "arm-linux-gnueabihf",
+            Self::Arm64 => "aarch64-linux-gnu",
         }
     }
 
@@ -63,10 +78,13 @@ impl Flavour {
         presets: &[],
         fragments: &[],
     };
-    pub const CHECKERS: Self = Self {
+    pub const ARM64: Self = Self {
         arch: Arch::Arm64,
-        fragments: &["checkers"],
         ..Self::DEMO
+    };
+    pub const CHECKERS: Self = Self {
+        fragments: &["checkers"],
+        ..Self::ARM64
     };
     pub const CFI: Self = Self {
         presets: &[
@@ -108,14 +126,13 @@ impl Flavour {
 
     /// Returns what `make` needs to be told, for the kernel and for modules alike.
     pub fn variables(&self) -> [String; 3] {
-        let compiler = match (self.gcc, self.arch) {
-            (false, _) => "LLVM=1",
-            (true, Arch::Arm) => "CROSS_COMPILE=arm-linux-gnueabihf-",
-            (true, Arch::Arm64) => "CROSS_COMPILE=aarch64-linux-gnu-",
+        let compiler = match self.gcc {
+            false => "LLVM=1".into(),
+            true => format!("CROSS_COMPILE={}-", self.arch.triplet()),
         };
         [
             format!("ARCH={}", self.arch.name()),
-            compiler.into(),
+            compiler,
             "HOSTCC=hostcc".into(),
         ]
     }
@@ -127,8 +144,11 @@ pub struct Kernel {
     pub tools: Tools,
     pub flavour: Flavour,
     pub source: Source,
+    /// Its build directory, or its headers.
     pub build: PathBuf,
     pub image: PathBuf,
+    /// Set if it is a distribution's, which we have not built.
+    pub packages: Option<Packages>,
 }
 
 impl Kernel {
@@ -180,6 +200,7 @@ impl Kernel {
             flavour,
             source: source.clone(),
             build,
+            packages: None,
         })
     }
 
@@ -204,7 +225,7 @@ impl Kernel {
         }
         config += extra_config;
         if self.flavour.gcc {
-            self.tools.add(&GCC)?;
+            self.tools.add_gcc(arch, USUAL_GCC)?;
         }
         // Only make can tell whether a user's tree has changed.
         let inputs = (&config, self.source.is_editable.then(SystemTime::now));
@@ -233,7 +254,7 @@ impl Kernel {
         }
         ensure!(
             self.has("RUST=y") == self.flavour.rust,
-            "this kernel does not support Rust on {}; use Linux 6.18 or later",
+            "this kernel does not support Rust on {}; add RUST=n",
             self.flavour.arch.name()
         );
         Ok(())
@@ -254,6 +275,11 @@ impl Kernel {
         config
             .lines()
             .any(|line| line.strip_prefix("CONFIG_") == Some(setting))
+    }
+
+    /// Returns whether a file in the kernel's source has some text.
+    pub fn source_has(&self, file: &str, text: &str) -> bool {
+        fs::read_to_string(self.source.tree.join(file)).is_ok_and(|code| code.contains(text))
     }
 
     /// Returns a copy of this kernel's source, kept for one `purpose`, to which `make
@@ -283,6 +309,7 @@ impl Kernel {
             name,
             tree,
             is_editable: true,
+            ..self.source.clone()
         })
     }
 
@@ -301,6 +328,9 @@ impl Kernel {
     }
 
     pub fn release(&self) -> Result<String> {
+        if let Some(packages) = &self.packages {
+            return Ok(packages.release.clone());
+        }
         Ok(
             fs::read_to_string(self.build.join("include/config/kernel.release"))?
                 .trim()
@@ -310,48 +340,15 @@ impl Kernel {
 
     pub fn make(&self) -> Command {
         let mut make = self.tools.command("make");
-        make.arg(format!("-j{}", cores()))
-            .arg("-C")
-            .arg(&self.source.tree)
-            .arg(format!("O={}", self.build.display()))
-            .args(self.flavour.variables());
+        make.arg(format!("-j{}", cores())).arg("-C");
+        match self.packages {
+            Some(_) => make.arg(&self.build),
+            None => make
+                .arg(&self.source.tree)
+                .arg(format!("O={}", self.build.display())),
+        };
+        make.args(self.flavour.variables());
         make
-    }
-
-    /// Returns the variable that lets all modules for a kernel without Rust share one runtime.
-    pub fn shared_runtime(&self) -> Result<String> {
-        let directory = self.tools.cache.dir("runtime")?;
-        Ok(format!("PANEL_RS_CACHE={}", directory.display()))
-    }
-
-    /// Returns the command that builds the external module in `directory`, and where its output
-    /// goes. Builds with different `variables` do not disturb each other.
-    pub fn module_build(&self, directory: &Path, variables: &[&str]) -> Result<(Command, PathBuf)> {
-        ensure_buildable(directory, "move the checkout")?;
-        // Kbuild does not rebuild a C module's objects when the configuration changes.
-        let config = fs::read(self.build.join(".config"))?;
-        let output = self.tools.cache.dir(&format!(
-            "modules/{}/{}",
-            self.name,
-            digest((directory, variables, config))
-        ))?;
-        let mut make = self.make();
-        make.arg("-s")
-            .arg(format!("M={}", directory.display()))
-            .arg(format!("MO={}", output.display()))
-            .arg(self.shared_runtime()?)
-            .args(variables)
-            .arg("modules");
-        Ok((make, output))
-    }
-
-    /// Builds an external module, and returns the file `name`.ko.
-    pub fn module(&self, directory: &Path, name: &str, variables: &[&str]) -> Result<PathBuf> {
-        let (mut make, output) = self.module_build(directory, variables)?;
-        let _lock = self.tools.cache.lock(&digest(&output))?;
-        make.text()
-            .with_context(|| format!("cannot build {name}"))?;
-        find_file(&output, &format!("{name}.ko"))
     }
 }
 

@@ -5,9 +5,11 @@
 //! Each step leaves a stamp when it is whole, so an interrupted run carries on where it stopped.
 
 pub mod apt;
+pub mod debian;
 pub mod distribution;
 pub mod guest;
 pub mod kernel;
+mod module;
 mod relocate;
 pub mod source;
 pub mod tools;

@@ -4,6 +4,7 @@
 
 use super::{
     apt::{self, Apt},
+    kernel::Arch,
     relocate::{self, Relocator},
     Cache,
 };
@@ -51,10 +52,7 @@ const BASE: Group = Group {
     ],
 };
 
-pub const GCC: Group = Group {
-    name: "cross-gcc",
-    packages: &["gcc-aarch64-linux-gnu", "gcc-arm-linux-gnueabihf"],
-};
+pub const USUAL_GCC: u32 = 14;
 
 pub const PACKAGING: Group = Group {
     name: "packaging-tools",
@@ -103,17 +101,22 @@ fn package_name(deb: &Path) -> String {
     file.split('_').next().unwrap_or_default().to_owned()
 }
 
+const PATCHELF: &str = "patchelf";
+
+fn relocate_to(cache: &Cache, root: &Path, files: &[PathBuf]) -> Result<()> {
+    let relocator = Relocator::new(root, &cache.dir(PATCHELF)?)?;
+    in_parallel(files, |file| relocator.relocate(file)).map(drop)
+}
+
 fn install(cache: &Cache, group: &Group, tree: &str) -> Result<()> {
     cache.once(group.name, group.packages, || {
         let apt = Apt::open(cache, &apt::host_architecture()?)?;
-        let (root, done, patcher) = (
-            cache.dir(tree)?,
-            cache.dir(&format!("{tree}/unpacked"))?,
-            cache.empty_dir("patchelf")?,
-        );
-        for deb in apt.download_closure("patchelf", &["patchelf"])? {
-            apt::unpack(&deb, &patcher)?;
-        }
+        let (root, done) = (cache.dir(tree)?, cache.dir(&format!("{tree}/unpacked"))?);
+        cache.once(PATCHELF, (), || {
+            let debs = apt.download_closure(PATCHELF, &[PATCHELF])?;
+            let patcher = cache.empty_dir(PATCHELF)?;
+            debs.iter().try_for_each(|deb| apt::unpack(deb, &patcher).map(drop))
+        })?;
         let mut debs = apt.download_closure(&format!("the {}", group.name), group.packages)?;
         debs.retain(|deb| {
             !done.join(package_name(deb)).exists()
@@ -125,8 +128,7 @@ fn install(cache: &Cache, group: &Group, tree: &str) -> Result<()> {
         eprintln!("==> Relocating them");
         files.sort();
         files.dedup();
-        let relocator = Relocator::new(&root, &patcher)?;
-        in_parallel(&files, |file| relocator.relocate(file))?;
+        relocate_to(cache, &root, &files)?;
         finish_tree(&root)?;
         debs.iter()
             .try_for_each(|deb| Ok(fs::write(done.join(package_name(deb)), "")?))
@@ -175,6 +177,23 @@ impl Tools {
 
     pub fn add(&self, group: &Group) -> Result<()> {
         install(&self.cache, group, "tools")
+    }
+
+    /// Adds a cross-compiler, under its plain name too if it is Debian 13's usual one.
+    pub fn add_gcc(&self, arch: Arch, version: u32) -> Result<()> {
+        let package = match version {
+            USUAL_GCC => format!("gcc-{}", arch.triplet()),
+            _ => format!("gcc-{version}-{}", arch.triplet()),
+        };
+        self.add(&Group {
+            name: &package,
+            packages: &[&package],
+        })
+    }
+
+    /// Makes programs that were unpacked elsewhere run on our libraries.
+    pub fn relocate(&self, files: &[PathBuf]) -> Result<()> {
+        relocate_to(&self.cache, &self.root, files)
     }
 
     /// Returns the `make` variables that select the newest rustc that Debian has.

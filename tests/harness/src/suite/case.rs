@@ -10,6 +10,7 @@ use crate::{
     datasheet::{Timing, GENERIC_COMPATIBLE, LIGHT, PWM_ON},
     machine::{
         host::Host,
+        needs::Need,
         outcome::Outcome,
         scenario::{self, is_probe_line, Eeprom, Scenario, MANUAL_HOST, REPLACEMENT_EDID},
         Machine,
@@ -119,6 +120,10 @@ impl Case {
 
     pub fn kernel_arguments(self, arguments: &str) -> Self {
         self.with(|scenario| scenario.kernel_arguments = arguments.into())
+    }
+
+    pub fn needs(self, need: Need) -> Self {
+        self.with(|scenario| scenario.needs.push(need))
     }
 
     pub fn logs(mut self, parts: &[&str]) -> Self {

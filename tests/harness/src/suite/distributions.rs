@@ -14,6 +14,7 @@ use crate::{
     machine::{scenario, Machine},
     process::Run,
     provision::{
+        debian::BACKPORT,
         distribution::{Distribution, DISPLAY_MODULES},
         guest::Guest,
         kernel::{Arch, Flavour},
@@ -35,7 +36,7 @@ const RUNTIMES: &str = "distributions/cache";
 const TOO_OLD: &str = "6.12.0";
 
 fn debian(context: &Context) -> Result<Distribution> {
-    Distribution::debian(&context.machine()?.kernel.tools)
+    Distribution::debian(&context.setup().tools_and_source()?.0, BACKPORT)
 }
 
 fn pi(context: &Context) -> Result<Distribution> {
@@ -63,7 +64,7 @@ fn thumb2(context: &Context) -> Result<Distribution> {
 
 /// Ends a case with two power cycles, in which the rig stands in for drivers that are missing.
 fn with_cycles(system: &Distribution, case: Case) -> Case {
-    if system.has_display {
+    if system.has_display() {
         let modules = DISPLAY_MODULES.join(" ");
         let script = format!("\n/sbin/modprobe -a {modules}; await has_display; cycle; cycle");
         return case.with(|scenario| scenario.script += &script);
@@ -288,11 +289,11 @@ fn both_ways(
 
     let root = Root::new(&clone)?;
     root.add_kernel(system)?;
-    if system.has_display {
+    if system.has_display() {
         root.add_unfit_kernels(system)?;
     }
     let log = root.install(system)?;
-    if system.has_display {
+    if system.has_display() {
         says(&log, "This kernel lacks CONFIG_I2C")?;
         says(&log, &format!("skips Linux {TOO_OLD}"))?;
         root.kernel_arrives(system, TOO_OLD)?;

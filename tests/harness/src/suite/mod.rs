@@ -31,16 +31,20 @@ pub mod synthetic;
 pub use api::DRIVER_DIR;
 
 use crate::{
-    machine::Machine,
+    machine::{
+        needs::{Need, Unmet},
+        Machine,
+    },
     provision::{
         checkout,
+        debian::{Release, DEBIAN_12, DEBIAN_13, OLDER_BACKPORT},
         kernel::{Arch, Flavour},
         source::LTS_SERIES,
     },
     Setup,
 };
 use anyhow::{anyhow, ensure, Result};
-use libtest_mimic::Trial;
+use libtest_mimic::{Completion, Trial};
 use std::{
     path::PathBuf,
     sync::{Arc, OnceLock},
@@ -62,6 +66,14 @@ impl Test {
             name: name.into(),
             body: Box::new(body),
         }
+    }
+
+    /// Has the test skipped on a kernel without that.
+    fn needs(self, need: Need) -> Self {
+        Self::new(self.name, move |context| {
+            need.check(&context.machine()?.kernel)?;
+            (self.body)(context)
+        })
     }
 }
 
@@ -139,8 +151,11 @@ fn joined(groups: &[fn() -> Vec<Test>]) -> Vec<Test> {
     groups.iter().flat_map(|group| group()).collect()
 }
 
-/// Returns what `make test-all` adds: each group's prefix, its kernel and its tests.
-fn further_groups(setup: &Setup) -> [(&'static str, Setup, Flavour, Vec<Test>); 7] {
+/// Tests on one kernel, with what their names begin with.
+type Group = (String, Setup, Flavour, Vec<Test>);
+
+/// Returns what `make test-all` adds.
+fn further_groups(setup: &Setup) -> Vec<Group> {
     let lifecycle = || lifecycle::tests(Arch::Arm64);
     let checkers = joined(&[
         kunit::tests,
@@ -162,29 +177,27 @@ fn further_groups(setup: &Setup) -> [(&'static str, Setup, Flavour, Vec<Test>); 
         install::tests,
         distributions::tests,
     ]);
-    [
-        ("checkers/", setup.clone(), Flavour::CHECKERS, checkers),
-        ("cfi/", setup.clone(), Flavour::CFI, cfi),
-        ("rt/", setup.clone(), Flavour::REAL_TIME, rt),
-        (
-            "hz100/",
-            setup.clone(),
-            Flavour::GCC_HZ100,
-            joined(&[panels::tests, led_enable::models]),
-        ),
-        (
-            "lts/",
-            setup.with_kernel(LTS_SERIES),
-            Flavour::DEMO,
-            everyday_tests(),
-        ),
-        (
-            "no-rust/",
-            setup.with_rust(false),
-            Flavour::DEMO,
-            everyday_tests(),
-        ),
-        ("", setup.clone(), Flavour::DEMO, builds),
+    let panels = || joined(&[panels::tests, led_enable::models]);
+    let on_arm64 = || joined(&[lifecycle, faults::tests]);
+    let group = |prefix: &str, setup: Setup, flavour, tests| (prefix.to_owned(), setup, flavour, tests);
+    let debians = |release: Release, part: &str, flavour, tests| {
+        let prefix = format!("{}/{part}", release.name);
+        group(&prefix, setup.with_kernel(release.name), flavour, tests)
+    };
+    let lts = setup.with_kernel(LTS_SERIES);
+    vec![
+        group("checkers/", setup.clone(), Flavour::CHECKERS, checkers),
+        group("cfi/", setup.clone(), Flavour::CFI, cfi),
+        group("rt/", setup.clone(), Flavour::REAL_TIME, rt),
+        group("hz100/", setup.clone(), Flavour::GCC_HZ100, panels()),
+        group("lts/", lts, Flavour::DEMO, everyday_tests()),
+        group("no-rust/", setup.with_rust(false), Flavour::DEMO, everyday_tests()),
+        debians(DEBIAN_12, "", Flavour::DEMO, everyday_tests()),
+        debians(DEBIAN_12, "arm64/", Flavour::ARM64, on_arm64()),
+        debians(DEBIAN_13, "", Flavour::DEMO, everyday_tests()),
+        debians(DEBIAN_13, "arm64/", Flavour::ARM64, on_arm64()),
+        debians(OLDER_BACKPORT, "arm64/", Flavour::ARM64, panels::tests()),
+        group("", setup.clone(), Flavour::DEMO, builds),
     ]
 }
 
@@ -206,8 +219,12 @@ fn trials(
             target: target.clone(),
             out: checkout().join(&arguments.out).join(&name),
         };
-        Trial::test(name, move || {
-            (test.body)(&context).map_err(|error| format!("{error:#}").into())
+        Trial::ignorable_test(name, move || match (test.body)(&context) {
+            Ok(()) => Ok(Completion::Completed),
+            Err(error) => match error.downcast_ref::<Unmet>() {
+                Some(reason) => Ok(Completion::ignored_with(reason)),
+                None => Err(format!("{error:#}").into()),
+            },
         })
     };
     tests.into_iter().map(trial).collect()
@@ -215,30 +232,33 @@ fn trials(
 
 /// Runs the tests on the user's kernel or, with `everything`, on all the others too.
 pub fn run(setup: &Setup, arguments: &Arguments, everything: bool) -> Result<bool> {
-    // A bad KERNEL= or a broken build is one error, not a hundred failures.
-    setup.machine()?;
     let only = arguments.only.as_deref().unwrap_or("");
-    let mut all = trials("", setup, Flavour::DEMO, everyday_tests(), arguments);
+    let mut groups = vec![(String::new(), setup.clone(), Flavour::DEMO, everyday_tests())];
     if everything {
-        for (prefix, setup, flavour, tests) in further_groups(setup) {
-            let group = trials(prefix, &setup, flavour, tests, arguments);
-            // "lts/" is also in "faults/", whose other kernels would be built for nothing.
-            if !prefix.is_empty() && only.starts_with(prefix) {
-                all = group;
-                break;
-            }
-            all.extend(group);
-        }
+        groups.extend(further_groups(setup));
     }
+    // "lts/" is also in "faults/", whose other kernels would be built for nothing.
+    let folder = |name: &str| name.split_inclusive('/').next().map(str::to_owned);
+    let is_named = |(prefix, ..): &Group| !prefix.is_empty() && folder(prefix) == folder(only);
+    if groups.iter().any(is_named) {
+        groups.retain(is_named);
+    } else {
+        // A bad KERNEL= or a broken build is one error, not a hundred failures.
+        setup.machine()?;
+    }
+    let all = groups
+        .into_iter()
+        .flat_map(|(prefix, setup, flavour, tests)| trials(&prefix, &setup, flavour, tests, arguments))
+        .collect();
     let options = libtest_mimic::Arguments {
         filter: arguments.only.clone(),
         ..Default::default()
     };
     let result = libtest_mimic::run(&options, all);
     ensure!(
-        result.num_passed + result.num_failed > 0,
+        result.num_passed + result.num_failed + result.num_ignored > 0,
         "no test's name contains ONLY={only:?}"
     );
-    println!("{} passed, {} failed", result.num_passed, result.num_failed);
+    println!("{} passed, {} failed, {} skipped", result.num_passed, result.num_failed, result.num_ignored);
     Ok(!result.has_failed())
 }

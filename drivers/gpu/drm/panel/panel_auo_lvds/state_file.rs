@@ -10,6 +10,7 @@ use crate::{
         sequencer::{Sequencer, State, Wait},
     },
     setup::Setup,
+    transmitter,
 };
 use kernel::{fmt, prelude::*};
 
@@ -51,11 +52,15 @@ pub(crate) fn write(
         state
     ))?;
     f.write_fmt(fmt!(
-        "host: {}\nparallel_bits: {}\n",
+        "host: {}\nhost_delays: {}\nparallel_bits: {}\n",
         firmware
             .host
             .transmitter
             .map_or("unknown", |entry| entry.name),
+        match firmware.host.transmitter.is_some() && transmitter::were_read() {
+            true => "known",
+            false => "unknown",
+        },
         match config.parallel_format {
             Some(ParallelFormat::Rgb666) => "18",
             Some(ParallelFormat::Rgb888) => "24",

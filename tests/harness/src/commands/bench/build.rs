@@ -55,7 +55,7 @@ fn row(name: &str, system: &Distribution) -> Result<Vec<String>> {
 
 pub fn rows(setup: &Setup) -> Result<Vec<Vec<String>>> {
     let pi = Distribution::of(setup.with_kernel(LTS_SERIES).kernel(Flavour::PI)?)?;
-    let debian = Distribution::debian(&pi.kernel.tools)?;
+    let debian = Distribution::debian(&pi.kernel.tools, crate::provision::debian::BACKPORT)?;
     pi.kernel.tools.add(&MEASURING)?;
     let titles = [
         "kernel",

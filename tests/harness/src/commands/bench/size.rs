@@ -72,7 +72,7 @@ pub fn rows(machine: &Machine) -> Result<Vec<Vec<String>>> {
     }
     ensure!(parts.len() > 5, "the module has no line table");
 
-    let tables: u32 = ["6models6MODELS", "__mod_device_table"]
+    let tables: u32 = ["6models6MODELS", "8OF_TABLE"]
         .map(|name| sum_of(&symbols, |line| line.contains(name)))
         .iter()
         .sum();

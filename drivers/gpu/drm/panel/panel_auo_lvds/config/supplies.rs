@@ -11,6 +11,7 @@ use crate::{
     },
     firmware::{rail::Rail, Firmware, Light},
     power::sequencer::{BacklightLags, Lags},
+    transmitter,
     warnings::Warnings,
 };
 use kernel::{fmt, prelude::*};
@@ -152,9 +153,10 @@ fn backlight_lags(firmware: &Firmware) -> Option<BacklightLags> {
 
 /// Returns the time that the suppliers take by themselves, which is the same for every model.
 pub(crate) fn lags(firmware: &Firmware) -> Lags {
+    let known = firmware.host.transmitter.filter(|_| transmitter::were_read());
     Lags {
-        signal: firmware.host.transmitter.map_or(0, |entry| entry.least_lag),
-        is_prompt: firmware.host.is_prompt,
+        signal: known.map_or(0, |entry| entry.least_lag),
+        is_prompt: known.is_some() && firmware.host.is_prompt,
         holds_vdd: host::needs_vdd_held(&firmware.host),
         vdd_startup: vdd_startup(firmware).into(),
         vled_startup: startup(firmware.vled).into(),

@@ -4,7 +4,7 @@
 
 mod table;
 
-use crate::abstractions::connector::ParallelFormat;
+use crate::abstractions::{connector::ParallelFormat, LINUX_IS_MAINLINE, LINUX_SERIES};
 use core::ffi::CStr;
 pub(crate) use table::TRANSMITTERS;
 
@@ -58,14 +58,19 @@ pub(crate) struct Transmitter {
     pub(crate) name: &'static str,
     pub(crate) compatibles: &'static [&'static CStr],
     pub(crate) kind: Kind,
-    /// How long its driver is sure to sleep between `prepare` and the signal, on every supported
-    /// kernel, in microseconds.
+    /// How long its driver is sure to sleep between `prepare` and the signal, in microseconds.
     pub(crate) least_lag: u32,
     /// Whether it is fed by a CRTC, which is on by then, and sleeps for under a millisecond.
     pub(crate) is_prompt: bool,
     pub(crate) flaw: Option<Flaw>,
     pub(crate) formats: Formats,
     pub(crate) needs: ModeNeeds,
+}
+
+/// Returns whether this kernel's drivers are those that the table was read from. If not, another
+/// driver can have the same compatible, so no wait is shortened on the table's word.
+pub(crate) fn were_read() -> bool {
+    LINUX_IS_MAINLINE && table::SERIES_READ.contains(&LINUX_SERIES)
 }
 
 /// Returns the first entry with a compatible that `matches`.

@@ -1,10 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The transmitters. Each fact names the function that it is from, in Linux 6.18 and 7.3.
+//! The transmitters. Each fact names the function that it is from.
 //! Documentation/hosts.md says which were run, and which only read.
 
 use super::{Flaw, Formats, Kind, ModeNeeds, Transmitter};
 use crate::{abstractions::connector::ParallelFormat, datasheet::model::ms};
+
+/// The series of mainline whose drivers these facts hold for, where a series has the driver.
+pub(super) const SERIES_READ: [(u32, u32); 8] = [
+    (6, 1),
+    (6, 6),
+    (6, 12),
+    (6, 18),
+    (7, 0),
+    (7, 1),
+    (7, 2),
+    (7, 3),
+];
 
 const ANY_MODE: ModeNeeds = ModeNeeds {
     h_sync_and_back: 0,
@@ -97,7 +109,8 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
             c"renesas,r8a77990-lvds",
             c"renesas,r8a77995-lvds",
         ],
-        // `rcar_lvds_atomic_disable` leaves these running until the CRTC stops.
+        // `rcar_lvds_atomic_disable` leaves these running until the CRTC stops. Mainline's 6.1
+        // does not yet, but Renesas's may.
         flaw: Some(Flaw::SignalOutsideVdd),
         needs: RCAR_DU,
         ..ORDINARY

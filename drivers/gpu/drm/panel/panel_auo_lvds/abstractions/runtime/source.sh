@@ -107,3 +107,9 @@ keep_portable() {
 	tar -xf portable.tar
 	rm portable.tar
 }
+
+# pack FILE: saves the current directory as a tarball that SOURCE= takes.
+pack() {
+	tar -czf "$1.part" --sort=name --owner=0 --group=0 --transform='s,^\.,linux,' .
+	mv "$1.part" "$1"
+}

@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Other people's drivers that a board needs, where the kernel has them as modules or not at all.
+
+use crate::{
+    process::Run,
+    provision::{
+        checkout, digest,
+        kernel::{find_file, Arch, Kernel},
+    },
+};
+use anyhow::Result;
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+/// In the order in which they probe when built in.
+fn of_the_board(arch: Arch) -> &'static [&'static str] {
+    match arch {
+        Arch::Arm => &["gpio-mxc", "pwm-gpio", "pwm_bl", "lvds-codec", "mxsfb"],
+        Arch::Arm64 => &["pwm-gpio", "pwm_bl", "fixed", "lvds-codec", "arcpgu"],
+    }
+}
+
+/// The modules that a device tree asks for by having one of these words in it.
+const ON_DEMAND: [(&str, &str); 4] = [
+    ("ddc-i2c-bus", "i2c-imx"),
+    ("gpio-backlight", "gpio_backlight"),
+    ("regulator-output", "userspace-consumer"),
+    ("second-panel", "arcpgu"),
+];
+
+pub struct Drivers {
+    kernel: Kernel,
+    /// Where the modules are that the kernel's packages leave out.
+    omitted: Option<PathBuf>,
+}
+
+impl Drivers {
+    pub fn new(kernel: &Kernel) -> Result<Self> {
+        let build = || kernel.modules(&checkout().join("tests/omitted"), &[]);
+        Ok(Self {
+            kernel: kernel.clone(),
+            omitted: kernel.packages.as_ref().map(|_| build()).transpose()?,
+        })
+    }
+
+    /// Returns the kernel's module of that name, ready for `insmod`, unless it is built in.
+    pub fn find(&self, name: &str) -> Option<PathBuf> {
+        let (kernel, file) = (&self.kernel, format!("{name}.ko"));
+        let outside = self.omitted.as_ref().map(|omitted| omitted.join(&file));
+        if let Some(outside) = outside.filter(|file| file.exists()) {
+            return Some(outside);
+        }
+        let Some(packages) = &kernel.packages else {
+            return find_file(&kernel.build.join("drivers"), &file).ok();
+        };
+        let mut modinfo = kernel.tools.command("modinfo");
+        modinfo.arg("-b").arg(&packages.root);
+        let path = modinfo.args(["-k", &packages.release, "-n", name]).text();
+        self.unpacked(Path::new(path.ok()?.trim())).ok()
+    }
+
+    fn unpacked(&self, module: &Path) -> Result<PathBuf> {
+        let (cache, name) = (&self.kernel.tools.cache, module.file_name());
+        let step = format!("modules/unpacked/{}", digest(module.metadata()?.modified()?));
+        let step = format!("{step}-{}", digest(module));
+        let name = name.unwrap_or_default().to_string_lossy();
+        let file = cache.dir(&step)?.join(name.trim_end_matches(".xz"));
+        cache.once(&step, (), || {
+            let mut xz = Command::new("xz");
+            xz.arg("-dcf").arg(module).stdout(fs::File::create(&file)?);
+            xz.text().map(drop)
+        })?;
+        Ok(file)
+    }
+
+    /// Adds `module` to `list`, after those of the kernel's that it depends on.
+    pub fn add_with_dependencies(&self, module: &Path, list: &mut Vec<PathBuf>) -> Result<()> {
+        if list.iter().any(|listed| listed == module) {
+            return Ok(());
+        }
+        let mut modinfo = self.kernel.tools.command("modinfo");
+        let names = modinfo.args(["-F", "depends"]).arg(module).text()?;
+        for needed in names.trim().split_terminator(',').filter_map(|name| self.find(name)) {
+            self.add_with_dependencies(&needed, list)?;
+        }
+        list.push(module.to_owned());
+        Ok(())
+    }
+
+    /// Returns the modules for a board with this compiled tree, in the order of loading.
+    pub fn for_board(&self, dtb: &[u8]) -> Result<Vec<PathBuf>> {
+        let mut list = Vec::new();
+        if self.kernel.packages.is_none() {
+            return Ok(list);
+        }
+        let has = |word: &str| dtb.windows(word.len()).any(|part| part == word.as_bytes());
+        let wanted = ON_DEMAND.iter().filter(|(word, _)| has(word));
+        let always = of_the_board(self.kernel.flavour.arch).iter().copied();
+        for name in always.chain(wanted.map(|(_, name)| *name)) {
+            if let Some(module) = self.find(name) {
+                self.add_with_dependencies(&module, &mut list)?;
+            }
+        }
+        Ok(list)
+    }
+}

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a scenario or a test can need that not every kernel has.
+
+use crate::provision::kernel::Kernel;
+use anyhow::Result;
+use std::fmt;
+
+/// Why something cannot run on this kernel. A test that ends with it counts as skipped.
+#[derive(Debug)]
+pub struct Unmet(pub String);
+
+impl fmt::Display for Unmet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Unmet {}
+
+#[derive(Clone, Copy)]
+pub enum Need {
+    /// An option that is built in, without its `CONFIG_`.
+    Option(&'static str),
+    /// A file of the kernel's source, some text in it, and what the kernel does without that.
+    Code(&'static str, &'static str, &'static str),
+    /// A whole source tree with a `kernel` crate that the driver can use, and so a kernel that can
+    /// be built with Rust and without, and take the driver into its tree.
+    OwnCrate,
+}
+
+impl Need {
+    pub fn check(self, kernel: &Kernel) -> Result<()> {
+        let lack = match self {
+            Self::Option(name) if !kernel.has(&format!("{name}=y")) => {
+                format!("this kernel has no CONFIG_{name}")
+            }
+            Self::Code(file, text, lack) if !kernel.source_has(file, text) => lack.into(),
+            Self::OwnCrate if !kernel.source.has_usable_crate() => {
+                "it needs a kernel built here from the source of Linux 6.18 or 7.3".into()
+            }
+            _ => return Ok(()),
+        };
+        Err(Unmet(lack).into())
+    }
+}
