@@ -151,6 +151,10 @@ impl Machine {
         if let Some(overlay) = &scenario.overlay {
             overlay.apply(&self.kernel, &dtb)?;
         }
+        let root = tree::Node::read(&dtb)?;
+        if root.all().iter().any(|node| node.is_compatible("regulator-output")) {
+            needs::OTHER_CONSUMER.check(&self.kernel)?;
+        }
         let wiring = Wiring::read(&dtb, scenario)?;
         if wiring.lacks_inverter {
             devicetree::add_inverter(&self.kernel, &dtb)?;

@@ -44,3 +44,9 @@ impl Need {
         Err(Unmet(lack).into())
     }
 }
+
+pub const OTHER_CONSUMER: Need = Need::Code(
+    "drivers/regulator/userspace-consumer.c",
+    "regulator-output",
+    "this kernel has no regulator-output, which stands for another device on the rail",
+);

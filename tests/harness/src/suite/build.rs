@@ -12,6 +12,7 @@ use crate::{
     commands::demo::documented_compatibles,
     machine::{
         devicetree::Overlay,
+        needs::Need,
         scenario::{Driver, Scenario},
     },
     process::Run,
@@ -155,7 +156,7 @@ fn cleaning(context: &Context) -> Result<()> {
     clone.make(kernel, &kernel.build).arg("clean").text()?;
     same(status()?.trim(), "", "what is left")?;
     let mut diff = std::process::Command::new("diff");
-    diff.args(["-r", "-x", "runtime"])
+    diff.args(["-r", "-x", "runtime", "-x", "crate"])
         .args([&clone.path, &tree].map(|root| root.join(DRIVER_DIR)));
     diff.text().map(drop)
 }
@@ -216,7 +217,7 @@ pub fn tests() -> Vec<Test> {
         Test::new("build/adding-a-panel", adding_a_panel),
         Test::new("build/autoload", autoload),
         Test::new("build/bad-variables", bad_variables),
-        Test::new("build/cleaning", cleaning),
+        Test::new("build/cleaning", cleaning).needs(Need::OwnCrate),
         Test::new("build/stack-frames", stack_frames),
         Test::new("build/unknown-overlay-label", unknown_label),
         peer_first

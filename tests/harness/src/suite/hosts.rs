@@ -13,8 +13,11 @@ use crate::{
     datasheet::{Timing, PANELS, VDD_OFF},
     machine::{
         host::{Host, ENCODER, HOSTS},
+        needs::{Need, Unmet},
         scenario::{self, Driver, Scenario},
+        Machine,
     },
+    provision::checkout,
 };
 use anyhow::{ensure, Context as _, Result};
 
@@ -26,13 +29,9 @@ fn behind(host: &str, name: &str) -> Case {
     case(format!("{host}/{name}")).behind(host)
 }
 
-/// Returns whether this kernel's driver never calls the panel, which Linux 6.18's still does.
-fn is_dead(host: &Host, release: &str) -> bool {
-    host.name == "rockchip-lvds" && !is_lts(release)
-}
-
-fn is_lts(release: &str) -> bool {
-    release.starts_with("6.18.")
+/// Returns whether this kernel's driver never calls the panel.
+fn is_dead(host: &Host, series: (u32, u32)) -> bool {
+    host.name == "rockchip-lvds" && series >= (7, 3)
 }
 
 fn sends(case: Case, format: &'static str) -> Case {
@@ -40,7 +39,7 @@ fn sends(case: Case, format: &'static str) -> Case {
 }
 
 /// Adds what is to be expected behind the case's host.
-pub fn as_expected(case: Case, release: &str) -> Case {
+pub fn as_expected(case: Case, series: (u32, u32)) -> Case {
     let Some(host) = case.scenario.host else {
         return case;
     };
@@ -58,7 +57,7 @@ pub fn as_expected(case: Case, release: &str) -> Case {
         "vc4-dpi" => "18-bit parallel",
         _ => "jeida-18",
     };
-    let lights = if is_dead(host, release) { 0 } else { 2 };
+    let lights = if is_dead(host, series) { 0 } else { 2 };
     let case = sends(case, format)
         .state("host", host.name.replace("vc4-dpi", ENCODER).as_str())
         .lights(lights);
@@ -67,7 +66,7 @@ pub fn as_expected(case: Case, release: &str) -> Case {
             .logs(&["tc358775 starts the signal late", "50 ms"])
             .breaks(UPPER_LIMITS),
         "sun4i" | "stm-lvds" => late_start(case).logs(&[host.name, "keeping VDD on", "50 ms"]),
-        _ if is_dead(host, release) => late_start(case).logs(&["never calls the panel", "50 ms"]),
+        _ if is_dead(host, series) => late_start(case).logs(&["never calls the panel", "50 ms"]),
         _ => case.breaks(&[]),
     }
 }
@@ -83,7 +82,7 @@ fn every_host() -> Vec<Test> {
                 let case = behind(host.name, "")
                     .panel(panel.compatible)
                     .script_file("any-board");
-                as_expected(case, &context.machine()?.kernel.release()?)
+                as_expected(case, context.machine()?.kernel.source.series)
                     .run(context)
                     .map(drop)
             },
@@ -204,11 +203,10 @@ fn particulars() -> Vec<Case> {
 
 fn stm_held_vdd() -> [Test; 2] {
     held_vdd("stm-lvds").map(|case| {
-        let name = format!("hosts/{}", case.name);
-        Test::new(name.clone(), move |context| {
-            if is_lts(&context.machine()?.kernel.release()?) {
-                println!("{name} is skipped: this kernel's stm-lvds cannot be shut down");
-                return Ok(());
+        Test::new(format!("hosts/{}", case.name), move |context| {
+            if context.machine()?.kernel.source.series < (7, 1) {
+                let reason = "this kernel has no stm-lvds that can be shut down";
+                return Err(Unmet(reason.into()).into());
             }
             case.run(context).map(drop)
         })
@@ -229,10 +227,36 @@ fn wrong_colours_are_seen(context: &Context) -> Result<()> {
     )
 }
 
+/// A vendor's driver can have mainline's compatible and not its sleeps. The rig's host has none.
+fn vendors_driver(context: &Context) -> Result<()> {
+    let kernel = &context.machine()?.kernel;
+    let release = format!("KERNELRELEASE={}-vendor", kernel.release()?);
+    let module = kernel.module(checkout(), Driver::Ours.name(), &[&release])?;
+    let impostor = || {
+        case("")
+            .manual_host()
+            .dts(r#"&encoder { compatible = "ti,sn65dsi83"; };"#)
+            .script("host get; host_cycle")
+    };
+    let trusted = impostor().breaks(&["vdd+ to lvds+"]);
+    trusted.state("host_delays", "known").run(context)?;
+    let machine = Machine::with_module(kernel.clone(), Some(module))?;
+    impostor()
+        .state("host_delays", "unknown")
+        .run_on(&machine, &context.out)?;
+    // Nor does a display carry on from the EDID's pulse, which only a prompt one may.
+    let eeprom_on_vdd = "&ddc { vcc-supply = <&reg_vdd>; };";
+    let script = "load_and_light /panel_auo_lvds.ko; blank";
+    let pulsed = case("").rig_edid(real_panel().bytes()).dts(eeprom_on_vdd);
+    let outcome = pulsed.unloaded().script(script).run_on(&machine, &context.out)?;
+    same(outcome.waveform.times(VDD_OFF).len(), 2, "the power-offs")
+}
+
 pub fn tests() -> Vec<Test> {
     let mut tests = every_host();
     tests.extend(group("hosts", particulars()));
     tests.extend(stm_held_vdd());
+    tests.push(Test::new("hosts/vendors-driver", vendors_driver).needs(Need::OwnCrate));
     tests.push(Test::new(
         "hosts/wrong-colours-are-seen",
         wrong_colours_are_seen,

@@ -3,7 +3,7 @@
 //! The driver's KUnit suites, run inside the guest.
 
 use super::{case::case, Test};
-use crate::{machine::qemu::kernel_message, provision::checkout};
+use crate::{machine::{needs::Need, qemu::kernel_message}, provision::checkout};
 use anyhow::ensure;
 use std::fs;
 
@@ -55,5 +55,5 @@ pub fn tests() -> Vec<Test> {
         );
         Ok(())
     });
-    vec![suites, left_out]
+    vec![suites.needs(Need::OwnCrate), left_out]
 }

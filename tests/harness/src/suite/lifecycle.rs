@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     datasheet::{PANELS, VDD_OFF, VDD_ON},
-    machine::{outcome::Outcome, qemu::Ending},
+    machine::{needs::Need, outcome::Outcome, qemu::Ending},
     provision::kernel::Arch,
     waveform::{check::Report, in_ms, recording::Wires, Pin},
 };
@@ -53,6 +53,12 @@ fn removal() -> Vec<Case> {
         case("host-outlives-driver")
             .manual_host()
             .script_file("host-outlives-driver")
+            .tolerates(&[SKIPPED]),
+        case("rebinding-leaks-nothing")
+            .manual_host()
+            // Freed memory is poisoned, and the objects in use are counted exactly.
+            .kernel_arguments("slub_debug=FZP")
+            .script_file("rebinding")
             .tolerates(&[SKIPPED]),
         case("debugfs-file-held-open").manual_host().script(
             "exec 3<$DEBUG/drm_panel-panel/state; refused rmmod panel_auo_lvds
@@ -202,6 +208,11 @@ fn hosts() -> Vec<Case> {
             expect peudpedu $(cat $RIG/host/followed) 'what the follower heard'",
         )
         .dts("&host { panel = <&panel>; };")
+        .needs(Need::Code(
+            "include/drm/drm_panel.h",
+            "panel_disabling",
+            "this kernel tells followers of no enable or disable",
+        ))
         .excuses(&["bl_en- to lvds-"]),
         by_hand(
             "signal-before-prepare",

@@ -12,6 +12,7 @@ use super::{
 };
 use crate::{
     machine::{
+        needs::Need,
         outcome::Outcome,
         qemu::kernel_message,
         scenario::{Scenario, MANUAL_HOST},
@@ -188,13 +189,14 @@ fn refusals(context: &Context) -> Result<()> {
             "CONFIG_CPU_BIG_ENDIAN=y",
             "little-endian",
         ),
+        (config, "CONFIG_PWM=y", "CONFIG_CFI_CLANG=y", "KCFLAGS="),
         (config, "CONFIG_I2C=y", "", "lacks CONFIG_I2C"),
         ("Makefile", "\nVERSION = ", "\nVERSION = 5#", "is too old"),
         (
             "Makefile",
             "\nVERSION = ",
             "\nVERSION = 9",
-            "but the kernel is 9",
+            "whose Rust code is of no use here",
         ),
     ] {
         let (file, before) = (headers.join(file), fs::read_to_string(headers.join(file))?);
@@ -220,11 +222,15 @@ fn refusals(context: &Context) -> Result<()> {
     ] {
         stops(&mut make(variable), wanted)?;
     }
-    // A series whose source this machine cannot happen to have.
-    stops(
-        make("SOURCE=").arg("VERSION=99"),
-        "install linux-source-99.",
-    )?;
+    // A later series is tried, and said to be untested when that fails.
+    let is_untested = |version| -> Result<bool> {
+        let said = make("RUSTC=no-rustc").arg(version).refusal()?;
+        Ok(said.contains("is untested"))
+    };
+    let untested = (is_untested("VERSION=99")?, is_untested("V=0")?);
+    same(untested, (true, false), "what is called untested")?;
+    fs::remove_file(headers.join("Module.symvers"))?;
+    stops(&mut make("V=0"), "has no Module.symvers")?;
     says(
         &clone.make(kernel, &clone.scratch("nothing")?).refusal()?,
         "KDIR=",
@@ -262,7 +268,7 @@ pub fn tests() -> Vec<Test> {
     let refused = case("")
         .node("vled-supply = <0xdead>;")
         .refused(&["vled-supply cannot be used"]);
-    vec![
+    let tests = [
         reads_the_same("lit", lit),
         reads_the_same("refused", refused),
         Test::new("runtime/every-message", every_message),
@@ -271,5 +277,6 @@ pub fn tests() -> Vec<Test> {
         Test::new("runtime/headers-replaced", headers_replaced),
         Test::new("runtime/refusals", refusals),
         Test::new("runtime/rust-out-of-reach", rust_out_of_reach),
-    ]
+    ];
+    tests.map(|test| test.needs(Need::OwnCrate)).into()
 }

@@ -7,6 +7,7 @@ use crate::{
     boards::{claims::conflicts, lift::lift},
     commands::{boards, demo::documented_compatibles, lint::Schemas},
     machine::{
+        needs::Need,
         devicetree::{self, Overlay},
         host::Host,
         tree::Node,
@@ -42,7 +43,7 @@ fn run_behind(context: &Context, root: &Node, host: &str) -> Result<()> {
     let mut scenario = boards::scenario(&lift(root, panel, &compatibles)?, &compatibles[0]);
     scenario.host = Host::named(host)?;
     let case = case("").with(|own| *own = scenario);
-    as_expected(case, &context.machine()?.kernel.release()?)
+    as_expected(case, context.machine()?.kernel.source.series)
         .run(context)
         .map(drop)
 }
@@ -159,12 +160,12 @@ pub fn tests() -> Vec<Test> {
     let overlays = OVERLAYS.map(|(overlay, board, host)| {
         Test::new(format!("samples/{overlay}"), move |context| {
             validate(context, overlay, board, host)
-        })
+        }).needs(Need::OwnCrate)
     });
     overlays
         .into_iter()
         .chain([
-            Test::new("samples/spoilt", spoilt),
+            Test::new("samples/spoilt", spoilt).needs(Need::OwnCrate),
             Test::new("samples/pi-parameters", pi_parameters),
             Test::new("samples/minimal-driver", minimal_driver),
         ])

@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=busybox
+#
+# A host keeps the first panel that it found, while the driver comes and goes a hundred times.
+
+allocated() {
+	# Some memory is freed only after a grace period.
+	sleep 2
+	awk '/^kmalloc-/ { n += $2 } END { print n }' /proc/slabinfo
+}
+
+come_and_go() {
+	for _ in $(seq "$1"); do
+		for _ in 1 2 3 4; do
+			unbind
+			bind
+		done
+		rmmod panel_auo_lvds || fail rmmod
+		host prepare enable disable unprepare
+		insmod /panel_auo_lvds.ko
+	done
+}
+
+host get
+come_and_go 1
+before=$(allocated)
+come_and_go 20
+grown=$(($(allocated) - before))
+echo "grown: $grown"
+[ $grown -lt 15 ] || fail "$grown more objects after 100 bindings and 20 loads"
+
+# What the host did to the panel meanwhile must not keep the next binding's dark.
+unbind
+host prepare enable
+bind
+host get
+host_cycle
