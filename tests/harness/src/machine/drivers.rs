@@ -65,7 +65,10 @@ impl Drivers {
 
     fn unpacked(&self, module: &Path) -> Result<PathBuf> {
         let (cache, name) = (&self.kernel.tools.cache, module.file_name());
-        let step = format!("modules/unpacked/{}", digest(module.metadata()?.modified()?));
+        let step = format!(
+            "modules/unpacked/{}",
+            digest(module.metadata()?.modified()?)
+        );
         let step = format!("{step}-{}", digest(module));
         let name = name.unwrap_or_default().to_string_lossy();
         let file = cache.dir(&step)?.join(name.trim_end_matches(".xz"));
@@ -84,7 +87,11 @@ impl Drivers {
         }
         let mut modinfo = self.kernel.tools.command("modinfo");
         let names = modinfo.args(["-F", "depends"]).arg(module).text()?;
-        for needed in names.trim().split_terminator(',').filter_map(|name| self.find(name)) {
+        for needed in names
+            .trim()
+            .split_terminator(',')
+            .filter_map(|name| self.find(name))
+        {
             self.add_with_dependencies(&needed, list)?;
         }
         list.push(module.to_owned());

@@ -152,7 +152,11 @@ impl Machine {
             overlay.apply(&self.kernel, &dtb)?;
         }
         let root = tree::Node::read(&dtb)?;
-        if root.all().iter().any(|node| node.is_compatible("regulator-output")) {
+        if root
+            .all()
+            .iter()
+            .any(|node| node.is_compatible("regulator-output"))
+        {
             needs::OTHER_CONSUMER.check(&self.kernel)?;
         }
         let wiring = Wiring::read(&dtb, scenario)?;
@@ -175,8 +179,13 @@ impl Machine {
         let host = scenario.host.map(|host| self.host_modules(host));
         let host: Vec<PathBuf> = host.transpose()?.into_iter().flatten().collect();
         let panels = [Driver::Ours, Driver::PanelSimple, Driver::PanelLvds];
-        let panels = panels.into_iter().filter_map(|driver| self.module_of(driver));
-        let later: Vec<PathBuf> = panels.chain([self.rig.clone()]).chain(host.clone()).collect();
+        let panels = panels
+            .into_iter()
+            .filter_map(|driver| self.module_of(driver));
+        let later: Vec<PathBuf> = panels
+            .chain([self.rig.clone()])
+            .chain(host.clone())
+            .collect();
         for module in &later {
             self.drivers.add_with_dependencies(module, &mut first)?;
         }

@@ -71,6 +71,10 @@ fn command(kernel: &Kernel, directory: &Path, options: &Options) -> Command {
         "{machine} -display none -nic none -no-reboot -monitor none -dtb {DTB} -initrd {INITRAMFS} \
          -serial stdio -serial file:{RECORDING} -qmp unix:qmp,server=on,wait=off"
     );
+    if kernel.flavour.fragments.contains(&"hardened") {
+        // It enforces BTI and pointer authentication.
+        arguments = arguments.replace("cortex-a53", "max,pauth-impdef=on");
+    }
     if options.counted_clock {
         // 2 ns an instruction, about an i.MX6UL's pace. Idle time is skipped.
         arguments += " -icount shift=1,sleep=off";

@@ -90,7 +90,10 @@ fn unpack_zimage(zimage: &Path, output: &Path) -> Result<()> {
     let address = RAM + offset.context("the kernel is no zImage")?;
     // The unpacker's own copy of the signature comes first.
     let start = packed.windows(6).rposition(|bytes| bytes == b"\xfd7zXZ\0");
-    fs::write(output, &packed[start.context("the kernel is not packed with xz")?..])?;
+    fs::write(
+        output,
+        &packed[start.context("the kernel is not packed with xz")?..],
+    )?;
     let mut xz = Command::new("xz");
     let kernel = xz.args(["-dc", "--single-stream"]).arg(output).output()?;
     ensure!(kernel.status.success(), "cannot unpack {zimage:?}");
@@ -99,7 +102,10 @@ fn unpack_zimage(zimage: &Path, output: &Path) -> Result<()> {
     let size = kernel.stdout.len().try_into()?;
     let header = [0x2705_1956, 0, 0, size, address, address, 0, 0x0502_0200];
     let header = header.map(u32::to_be_bytes).concat();
-    Ok(fs::write(output, [header, vec![0; 32], kernel.stdout].concat())?)
+    Ok(fs::write(
+        output,
+        [header, vec![0; 32], kernel.stdout].concat(),
+    )?)
 }
 
 impl Release {
@@ -162,7 +168,9 @@ impl Release {
             let (zimage, step) = (image, format!("{step}/image"));
             image = root.join(UNPACKED_IMAGE);
             let unpack = || unpack_zimage(&zimage, &image);
-            tools.cache.once(&step, zimage.metadata()?.modified()?, unpack)?;
+            tools
+                .cache
+                .once(&step, zimage.metadata()?.modified()?, unpack)?;
         }
         Ok(Kernel {
             name,

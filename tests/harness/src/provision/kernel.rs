@@ -94,6 +94,10 @@ impl Flavour {
         fragments: &["cfi"],
         ..Self::CHECKERS
     };
+    pub const HARDENED: Self = Self {
+        fragments: &["hardened"],
+        ..Self::ARM64
+    };
     pub const REAL_TIME: Self = Self {
         fragments: &["rt"],
         ..Self::CHECKERS
@@ -117,6 +121,11 @@ impl Flavour {
         rust: false,
         fragments: &["udev", "pi"],
         ..Self::VENDOR
+    };
+    pub const PLAIN_THUMB2: Self = Self {
+        gcc: true,
+        fragments: &["thumb2"],
+        ..Self::DEMO
     };
     pub const THUMB2: Self = Self {
         arch: Arch::Arm,

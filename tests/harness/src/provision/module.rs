@@ -33,8 +33,9 @@ fn link_sources(mirror: &Path) -> Result<()> {
     for top in MODULE_SOURCES {
         let mut lister = Command::new(checkout().join("packaging/build-products"));
         let products = lister.arg(checkout().join(top)).text()?;
-        let is_source =
-            |entry: &walkdir::DirEntry| !products.lines().any(|path| entry.path() == Path::new(path));
+        let is_source = |entry: &walkdir::DirEntry| {
+            !products.lines().any(|path| entry.path() == Path::new(path))
+        };
         let entries = walkdir::WalkDir::new(checkout().join(top)).into_iter();
         for entry in entries.filter_entry(is_source) {
             let entry = entry?;

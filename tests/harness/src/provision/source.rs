@@ -5,7 +5,7 @@
 use super::{
     apt::{self, Apt},
     checkout,
-    debian::{Release, RELEASES},
+    debian::{Release, DEBIAN_12, DEBIAN_13, RELEASES},
     digest, ensure_buildable, Cache,
 };
 use crate::process::Run;
@@ -92,7 +92,10 @@ fn download(
 ) -> Result<PathBuf> {
     let tarball = cache.dir("downloads")?.join(format!("{name}.tar.xz"));
     cache.once(&format!("downloads/{name}"), (), || {
-        fetch(Apt::open_in(cache, suite, &apt::host_architecture()?)?, &tarball)
+        fetch(
+            Apt::open_in(cache, suite, &apt::host_architecture()?)?,
+            &tarball,
+        )
     })?;
     Ok(tarball)
 }
@@ -101,20 +104,27 @@ fn download(
 pub fn newest_tarball(cache: &Cache, series: &str) -> Result<PathBuf> {
     let release = RELEASES.iter().find(|release| release.series == series);
     let suite = release.map_or(apt::SUITE, |release| release.suite);
-    download(cache, series, suite, |apt, file| apt.download_linux(series, file))
+    download(cache, series, suite, |apt, file| {
+        apt.download_linux(series, file)
+    })
 }
 
 /// Returns the source of the oldest.
 pub fn oldest_tarball(cache: &Cache, series: &str) -> Result<PathBuf> {
-    download(cache, &format!("{series}-oldest"), apt::SUITE, |apt, file| {
-        apt.download_upstream_linux(&apt.linux_versions(series)?.0, file)
-    })
+    download(
+        cache,
+        &format!("{series}-oldest"),
+        apt::SUITE,
+        |apt, file| apt.download_upstream_linux(&apt.linux_versions(series)?.0, file),
+    )
 }
 
 /// Returns Debian's source of the release that `make fetch-source` downloads.
 pub fn pinned_tarball(cache: &Cache) -> Result<PathBuf> {
     let script = fs::read_to_string(checkout().join(FETCH_SOURCE))?;
-    let release = script.lines().find_map(|line| line.strip_prefix("RELEASE="));
+    let release = script
+        .lines()
+        .find_map(|line| line.strip_prefix("RELEASE="));
     let release = release.context("no release is pinned")?;
     download(cache, release, apt::SUITE, |apt, file| {
         apt.download_upstream_linux(&apt.linux_versions(release)?.1, file)
@@ -136,7 +146,14 @@ pub fn portable_crate(cache: &Cache) -> Result<PathBuf> {
 impl Origin {
     pub fn parse(text: &str) -> Result<Self> {
         let path = Path::new(text);
-        if [DEFAULT_SERIES, LTS_SERIES].contains(&text) {
+        if [
+            DEFAULT_SERIES,
+            LTS_SERIES,
+            DEBIAN_13.series,
+            DEBIAN_12.series,
+        ]
+        .contains(&text)
+        {
             Ok(Self::Debian(text.to_owned()))
         } else if let Some(release) = RELEASES.iter().find(|release| release.name == text) {
             Ok(Self::Release(*release))
@@ -153,7 +170,7 @@ impl Origin {
             Ok(Self::Tree(tree))
         } else {
             bail!(
-                "KERNEL={text:?} is not debian13, debian12, {DEFAULT_SERIES}, {LTS_SERIES}, a \
+                "KERNEL={text:?} is not debian13, debian12, {DEFAULT_SERIES}, {LTS_SERIES}, 6.12, 6.1, a \
                 kernel source tree or a tarball of one"
             )
         }
@@ -175,7 +192,9 @@ impl Origin {
         cache.once(&step, (), || {
             let (tarball, members): (_, &[&str]) = match self {
                 Self::Tarball(file) => (file.clone(), &[]),
-                Self::Release(release) => (newest_tarball(cache, release.series)?, &READ_OF_A_RELEASE),
+                Self::Release(release) => {
+                    (newest_tarball(cache, release.series)?, &READ_OF_A_RELEASE)
+                }
                 _ => (newest_tarball(cache, &name)?, &[]),
             };
             let tree = cache.empty_dir(&step)?;

@@ -59,6 +59,11 @@ pub const PACKAGING: Group = Group {
     packages: &["dkms", "pahole", "libdw-dev"],
 };
 
+pub const DOWNLOADING: Group = Group {
+    name: "curl",
+    packages: &["curl"],
+};
+
 pub const MEASURING: Group = Group {
     name: "measuring-tools",
     packages: &["time"],
@@ -115,7 +120,8 @@ fn install(cache: &Cache, group: &Group, tree: &str) -> Result<()> {
         cache.once(PATCHELF, (), || {
             let debs = apt.download_closure(PATCHELF, &[PATCHELF])?;
             let patcher = cache.empty_dir(PATCHELF)?;
-            debs.iter().try_for_each(|deb| apt::unpack(deb, &patcher).map(drop))
+            debs.iter()
+                .try_for_each(|deb| apt::unpack(deb, &patcher).map(drop))
         })?;
         let mut debs = apt.download_closure(&format!("the {}", group.name), group.packages)?;
         debs.retain(|deb| {

@@ -76,7 +76,8 @@ impl Clone {
     /// Starts `make` for the kernel's own build directory, with the runtime that it may have.
     pub fn make_in_build(&self, kernel: &Kernel) -> Result<Command> {
         let mut make = self.make(kernel, &kernel.build);
-        make.arg(kernel.shared_runtime()?).args(kernel.crate_source()?);
+        make.arg(kernel.shared_runtime()?)
+            .args(kernel.crate_source()?);
         Ok(make)
     }
 

@@ -89,6 +89,29 @@ pub fn under_cfi() -> Vec<Test> {
     vec![Test::new("every-callback", every_callback)]
 }
 
+/// The emulator would trap on what is wrong, but not on a protection that is only left out.
+fn protections(context: &Context) -> Result<()> {
+    let machine = context.machine()?;
+    for option in ["CFI_CLANG", "SHADOW_CALL_STACK", "ARM64_BTI_KERNEL"] {
+        ensure!(machine.kernel.has(&format!("{option}=y")), "no {option}");
+    }
+    let mut objdump = machine.kernel.tools.command("llvm-objdump");
+    let code = objdump.arg("-d").arg(machine.driver_module()?).text()?;
+    let is_prepare = |function: &&str| {
+        let name = function.lines().next().unwrap_or_default();
+        name.contains("Sequencer") && name.contains("7prepare")
+    };
+    let prepare = code.split("\n\n").find(is_prepare).unwrap_or_default();
+    says(prepare, "paciasp")?;
+    says(prepare, "x30, [x18]")?;
+    let console = case("").run(context)?.console;
+    says(&console, "Branch Target Identification")
+}
+
+pub fn hardened() -> Vec<Test> {
+    vec![Test::new("protections", protections)]
+}
+
 fn lean(context: &Context) -> Result<()> {
     let kernel = context.setup().kernel(Flavour::LEAN)?;
     for option in ["DEBUG_FS", "MODULE_UNLOAD", "PM", "TASKS_RCU"] {

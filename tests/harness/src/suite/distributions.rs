@@ -14,11 +14,11 @@ use crate::{
     machine::{scenario, Machine},
     process::Run,
     provision::{
-        debian::BACKPORT,
+        debian::{Release, BACKPORT, DEBIAN_13},
         distribution::{Distribution, DISPLAY_MODULES},
         guest::Guest,
         kernel::{Arch, Flavour},
-        source::{oldest_tarball, DEFAULT_SERIES, LTS_SERIES},
+        source::{newest_tarball, oldest_tarball, portable_crate, DEFAULT_SERIES, LTS_SERIES},
         tools::write_program,
     },
 };
@@ -33,10 +33,26 @@ use std::{
 
 /// Where `make` and DKMS share a runtime, which saves building it twice.
 const RUNTIMES: &str = "distributions/cache";
-const TOO_OLD: &str = "6.12.0";
+/// Kernels that can never take the module: a name, and what is changed in the configuration.
+const UNFIT: [(&str, &str, &str); 6] = [
+    ("5.10-too-old", "", ""),
+    ("6.12-no-panels", "CONFIG_DRM_PANEL=y", ""),
+    ("6.12-armv6", "CONFIG_ARM64=y", "CONFIG_AEABI=y"),
+    (
+        "6.12-big-endian",
+        "CONFIG_CPU_LITTLE_ENDIAN",
+        "CONFIG_CPU_BIG_ENDIAN",
+    ),
+    (
+        "6.12-randstruct",
+        "CONFIG_RANDSTRUCT_NONE",
+        "CONFIG_RANDSTRUCT",
+    ),
+    ("6.12-cfi", "CONFIG_PWM=y", "CONFIG_CFI_CLANG=y"),
+];
 
-fn debian(context: &Context) -> Result<Distribution> {
-    Distribution::debian(&context.setup().tools_and_source()?.0, BACKPORT)
+fn debian(context: &Context, release: Release) -> Result<Distribution> {
+    Distribution::debian(&context.setup().tools_and_source()?.0, release)
 }
 
 fn pi(context: &Context) -> Result<Distribution> {
@@ -62,19 +78,14 @@ fn thumb2(context: &Context) -> Result<Distribution> {
     Distribution::of(kernel)
 }
 
-/// Ends a case with two power cycles, in which the rig stands in for drivers that are missing.
+/// Ends a case with two power cycles.
 fn with_cycles(system: &Distribution, case: Case) -> Case {
-    if system.has_display() {
-        let modules = DISPLAY_MODULES.join(" ");
-        let script = format!("\n/sbin/modprobe -a {modules}; await has_display; cycle; cycle");
-        return case.with(|scenario| scenario.script += &script);
-    }
-    case.manual_host()
-        .dts("#include \"faulty.dtsi\"")
-        .with(|scenario| {
-            scenario.script += "\nhost get; host_cycle; host_cycle; grep -q '^preferred: 70000' \
-            $RIG/host/connector; host put";
-        })
+    let load = match system.has_display() {
+        true => format!("/sbin/modprobe -a {}", DISPLAY_MODULES.join(" ")),
+        false => String::new(),
+    };
+    let script = format!("\n{load}\nawait has_display; cycle; cycle");
+    case.with(|scenario| scenario.script += &script)
 }
 
 fn paths_under(root: &Path) -> impl Iterator<Item = walkdir::DirEntry> {
@@ -144,15 +155,32 @@ impl<'a> Root<'a> {
         )?)
     }
 
-    /// Adds a kernel that is too old, and one for which the build stops.
+    /// Adds a copy of a kernel's headers under another name, and returns where it is.
+    fn add_copy(&self, system: &Distribution, release: &str) -> Result<PathBuf> {
+        let headers = self
+            .clone
+            .scratch(&format!("root/lib/modules/{release}/build"))?;
+        let mut copy = Command::new("cp");
+        copy.arg("-aT").args([&system.headers, &headers]).text()?;
+        Ok(headers)
+    }
+
+    /// Adds the kernels of [`UNFIT`], and one for which the build stops.
     fn add_unfit_kernels(&self, system: &Distribution) -> Result<()> {
-        let old = self.clone.scratch(&format!("root/lib/modules/{TOO_OLD}"))?;
-        symlink(&system.headers, old.join("build"))?;
-        let headers = self.clone.scratch("root/lib/modules/9.9-unfit/build")?;
-        system.kernel.export_headers(&headers)?;
-        let config = headers.join("include/config/auto.conf");
-        let unfit = fs::read_to_string(&config)?.replace("CONFIG_I2C=y", "");
-        Ok(fs::write(config, unfit)?)
+        for (release, old, new) in UNFIT {
+            let config = self
+                .add_copy(system, release)?
+                .join("include/config/auto.conf");
+            let text = fs::read_to_string(&config)?;
+            ensure!(text.contains(old), "the kernel has no {old}");
+            fs::write(&config, text.replace(old, new))?;
+        }
+        let headers = self.add_copy(system, "6.12-broken")?;
+        fs::write(
+            headers.join("Makefile"),
+            "$(error These headers are broken)",
+        )?;
+        Ok(())
     }
 
     /// Does what dkms's hook in /etc/kernel does for a new kernel, and returns what that printed.
@@ -213,7 +241,10 @@ impl<'a> Root<'a> {
     /// Builds the package and installs it, and returns what that printed.
     fn install(&self, system: &Distribution) -> Result<String> {
         let mut make = self.clone.make(&system.kernel, &system.headers);
-        make.arg("deb").text()?;
+        let source = portable_crate(&system.kernel.tools.cache)?;
+        make.arg("deb")
+            .arg(format!("SOURCE={}", source.display()))
+            .text()?;
         let mut built = fs::read_dir(self.clone.path.join("out"))?;
         let deb = built.next().context("make deb left no package")??.path();
         self.dpkg(system)?.arg("--install").arg(deb).said()
@@ -278,26 +309,17 @@ fn gets_the_panel(system: &Distribution, guest: &Path, out: &Path) -> Result<()>
 fn both_ways(
     context: &Context,
     system: &Distribution,
-    target: &str,
+    arguments: &[String],
     more: impl FnOnce(&Root, &Path) -> Result<()>,
 ) -> Result<()> {
     let clone = Clone::new()?;
     let cache = system.kernel.tools.cache.dir(RUNTIMES)?;
-    let cache = format!("CACHE={}", cache.display());
-    let arguments = [target.into(), cache];
+    let arguments = [arguments, &[format!("CACHE={}", cache.display())]].concat();
     by_hand(system, &clone, &arguments, &context.out.join("by-hand"))?;
 
     let root = Root::new(&clone)?;
     root.add_kernel(system)?;
-    if system.has_display() {
-        root.add_unfit_kernels(system)?;
-    }
     let log = root.install(system)?;
-    if system.has_display() {
-        says(&log, "This kernel lacks CONFIG_I2C")?;
-        says(&log, &format!("skips Linux {TOO_OLD}"))?;
-        root.kernel_arrives(system, TOO_OLD)?;
-    }
     let guest = root.for_guest(system, &log)?;
     gets_the_panel(system, &guest, &context.out)?;
     more(&root, &guest)?;
@@ -311,17 +333,49 @@ fn from_initramfs(system: &Distribution, guest: &Path, out: &Path) -> Result<()>
     with_cycles(system, case).run_on(&machine, out).map(drop)
 }
 
-fn upgrade(old: &Distribution, root: &Root, out: &Path) -> Result<()> {
-    let (kernel, config) = (&old.kernel, "CONFIG_LOCALVERSION=\"-next\"\n");
-    let new = Distribution::of(kernel.variant("next", kernel.flavour, config)?)?;
-    root.add_kernel(&new)?;
-    let log = root.kernel_arrives(&new, &new.release)?;
-    gets_the_panel(&new, &root.for_guest(&new, &log)?, out)
+fn upgrade(new: &Distribution, root: &Root, out: &Path) -> Result<()> {
+    root.add_kernel(new)?;
+    let log = root.kernel_arrives(new, &new.release)?;
+    gets_the_panel(new, &root.for_guest(new, &log)?, out)
 }
 
-fn newer_rustc(context: &Context, system: &Distribution) -> Result<()> {
+/// No source is installed, so the package lives on the files that it carries.
+fn debian_13_and_its_backport(context: &Context) -> Result<()> {
+    let system = debian(context, DEBIAN_13)?;
+    let source: Vec<String> = system.kernel.crate_source()?.into_iter().collect();
+    both_ways(context, &system, &source, |root, _| {
+        upgrade(
+            &debian(context, BACKPORT)?,
+            root,
+            &context.out.join("upgraded"),
+        )
+    })
+}
+
+fn unfit_kernels(context: &Context) -> Result<()> {
+    let (system, clone) = (debian(context, DEBIAN_13)?, Clone::new()?);
+    let root = Root::new(&clone)?;
+    root.add_unfit_kernels(&system)?;
+    let log = root.install(&system)?;
+    says(&log, "was not built for Linux 6.12-broken")?;
+    says(&log, "These headers are broken")?;
+    for (release, ..) in UNFIT {
+        says(&log, &format!("skips Linux {release}"))?;
+        root.kernel_arrives(&system, release)?;
+    }
+    Ok(())
+}
+
+/// Returns `SOURCE=` for the whole source of the backport's own series.
+fn backports_source(system: &Distribution) -> Result<String> {
+    let tarball = newest_tarball(&system.kernel.tools.cache, BACKPORT.series)?;
+    Ok(format!("SOURCE={}", tarball.display()))
+}
+
+fn newer_rustc(context: &Context, system: &Distribution, source: Option<String>) -> Result<()> {
     let rust = system.kernel.tools.newer_rust()?;
-    by_hand(system, &Clone::new()?, &rust, &context.out)
+    let arguments: Vec<String> = rust.into_iter().chain(source).collect();
+    by_hand(system, &Clone::new()?, &arguments, &context.out)
 }
 
 fn other_point_release(context: &Context) -> Result<()> {
@@ -335,22 +389,30 @@ pub fn tests() -> Vec<Test> {
     vec![
         Test::new("distribution/pi", |context| {
             let system = pi(context)?;
-            both_ways(context, &system, "modules", |root, guest| {
-                from_initramfs(&system, guest, &context.out.join("initramfs"))?;
-                upgrade(&system, root, &context.out.join("upgraded"))
+            both_ways(context, &system, &[], |_, guest| {
+                from_initramfs(&system, guest, &context.out.join("initramfs"))
             })
         }),
         Test::new("distribution/thumb2", |context| {
-            both_ways(context, &thumb2(context)?, "modules", |_, _| Ok(()))
+            both_ways(context, &thumb2(context)?, &[], |_, _| Ok(()))
         }),
-        Test::new("distribution/debian", |context| {
-            both_ways(context, &debian(context)?, "with-metadata", |_, _| Ok(()))
+        Test::new("distribution/debian-13", debian_13_and_its_backport),
+        Test::new("distribution/debian-unfit-kernels", unfit_kernels),
+        Test::new("distribution/debian-backport-with-its-source", |context| {
+            let system = debian(context, BACKPORT)?;
+            let arguments = ["with-metadata".into(), backports_source(&system)?];
+            by_hand(&system, &Clone::new()?, &arguments, &context.out)
+        }),
+        Test::new("distribution/debian-with-a-newer-rustc", |context| {
+            let system = debian(context, DEBIAN_13)?;
+            newer_rustc(context, &system, system.kernel.crate_source()?)
         }),
         Test::new("distribution/newer-rustc-on-debian", |context| {
-            newer_rustc(context, &debian(context)?)
+            let system = debian(context, BACKPORT)?;
+            newer_rustc(context, &system, Some(backports_source(&system)?))
         }),
         Test::new("distribution/newer-rustc-on-pi", |context| {
-            newer_rustc(context, &pi(context)?)
+            newer_rustc(context, &pi(context)?, None)
         }),
         Test::new("distribution/other-point-release", other_point_release),
     ]

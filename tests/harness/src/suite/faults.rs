@@ -8,7 +8,10 @@ use super::{
     lifecycle::SKIPPED,
     Test,
 };
-use crate::{datasheet::PANELS, machine::{needs::Need, scenario}};
+use crate::{
+    datasheet::PANELS,
+    machine::{needs::Need, scenario},
+};
 
 const FAULTY: &str = "#include \"faulty.dtsi\"";
 
@@ -46,11 +49,13 @@ pub fn tests() -> Vec<Test> {
         switches("vdd", "regulator-vdd", "VDD"),
         switches("vled", "regulator-vled", "VLED"),
         switches("backlight", "backlight", "the backlight"),
-        switches("gpio", "gpio-faulty", "VDD").dts(vdd_by_gpio).needs(Need::Code(
-            "include/linux/gpio/consumer.h",
-            "int gpiod_set_value_cansleep",
-            "this kernel does not report a GPIO write that fails",
-        )),
+        switches("gpio", "gpio-faulty", "VDD")
+            .dts(vdd_by_gpio)
+            .needs(Need::Code(
+                "include/linux/gpio/consumer.h",
+                "int gpiod_set_value_cansleep",
+                "this kernel does not report a GPIO write that fails",
+            )),
         case("vdd-stuck-on")
             .dts(FAULTY)
             .script(
@@ -95,7 +100,8 @@ pub fn tests() -> Vec<Test> {
             .state("mode_source", "edid"),
         bus_error("i2c-refuses", 6),
         bus_error("i2c-times-out", 110),
-        case("allocations").needs(Need::Option("FAILSLAB"))
+        case("allocations")
+            .needs(Need::Option("FAILSLAB"))
             .manual_host()
             .panel(PANELS[1].compatible)
             .rig_edid(super::synthetic::Edid::new(b"AUO", 0x30d4, PANELS[1].timing).bytes())

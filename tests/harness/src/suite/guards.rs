@@ -6,7 +6,11 @@ use super::{
     case::{case, same, Case},
     Test,
 };
-use crate::{datasheet::VDD_OFF, machine::{devicetree, needs::Need}, provision::checkout};
+use crate::{
+    datasheet::VDD_OFF,
+    machine::{devicetree, needs::Need},
+    provision::checkout,
+};
 use std::fs;
 
 const LINK: &str = "LINK=/sys/class/devlink/platform:encoder--platform:$DISPLAY_DEVICE";
@@ -54,5 +58,6 @@ pub fn overlay_removal() -> Test {
             .check(|outcome| same(outcome.waveform.times(VDD_OFF).len(), 2, "the power-offs"))
             .run(context)
             .map(drop)
-    }).needs(Need::Option("OF_OVERLAY"))
+    })
+    .needs(Need::Option("OF_OVERLAY"))
 }

@@ -248,7 +248,10 @@ fn vendors_driver(context: &Context) -> Result<()> {
     let eeprom_on_vdd = "&ddc { vcc-supply = <&reg_vdd>; };";
     let script = "load_and_light /panel_auo_lvds.ko; blank";
     let pulsed = case("").rig_edid(real_panel().bytes()).dts(eeprom_on_vdd);
-    let outcome = pulsed.unloaded().script(script).run_on(&machine, &context.out)?;
+    let outcome = pulsed
+        .unloaded()
+        .script(script)
+        .run_on(&machine, &context.out)?;
     same(outcome.waveform.times(VDD_OFF).len(), 2, "the power-offs")
 }
 

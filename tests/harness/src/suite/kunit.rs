@@ -3,7 +3,10 @@
 //! The driver's KUnit suites, run inside the guest.
 
 use super::{case::case, Test};
-use crate::{machine::{needs::Need, qemu::kernel_message}, provision::checkout};
+use crate::{
+    machine::{needs::Need, qemu::kernel_message},
+    provision::checkout,
+};
 use anyhow::ensure;
 use std::fs;
 

@@ -25,6 +25,7 @@ mod lifecycle;
 mod panels;
 mod runtime;
 mod samples;
+mod source;
 mod supplies;
 pub mod synthetic;
 
@@ -143,6 +144,7 @@ fn everyday_tests() -> Vec<Test> {
         build::tests,
         runtime::tests,
         samples::tests,
+        source::tests,
     ];
     joined(&groups)
 }
@@ -179,11 +181,18 @@ fn further_groups(setup: &Setup) -> Vec<Group> {
     ]);
     let panels = || joined(&[panels::tests, led_enable::models]);
     let on_arm64 = || joined(&[lifecycle, faults::tests]);
-    let group = |prefix: &str, setup: Setup, flavour, tests| (prefix.to_owned(), setup, flavour, tests);
+    let group =
+        |prefix: &str, setup: Setup, flavour, tests| (prefix.to_owned(), setup, flavour, tests);
     let debians = |release: Release, part: &str, flavour, tests| {
         let prefix = format!("{}/{part}", release.name);
         group(&prefix, setup.with_kernel(release.name), flavour, tests)
     };
+    let hardened = joined(&[
+        configurations::hardened,
+        lifecycle,
+        faults::tests,
+        lifecycle::races,
+    ]);
     let lts = setup.with_kernel(LTS_SERIES);
     vec![
         group("checkers/", setup.clone(), Flavour::CHECKERS, checkers),
@@ -191,7 +200,24 @@ fn further_groups(setup: &Setup) -> Vec<Group> {
         group("rt/", setup.clone(), Flavour::REAL_TIME, rt),
         group("hz100/", setup.clone(), Flavour::GCC_HZ100, panels()),
         group("lts/", lts, Flavour::DEMO, everyday_tests()),
-        group("no-rust/", setup.with_rust(false), Flavour::DEMO, everyday_tests()),
+        group(
+            "no-rust/",
+            setup.with_rust(false),
+            Flavour::DEMO,
+            everyday_tests(),
+        ),
+        group(
+            "hardened/",
+            setup.with_kernel(DEBIAN_13.series),
+            Flavour::HARDENED,
+            hardened,
+        ),
+        group(
+            "thumb2/",
+            setup.with_kernel(DEBIAN_12.series),
+            Flavour::PLAIN_THUMB2,
+            panels(),
+        ),
         debians(DEBIAN_12, "", Flavour::DEMO, everyday_tests()),
         debians(DEBIAN_12, "arm64/", Flavour::ARM64, on_arm64()),
         debians(DEBIAN_13, "", Flavour::DEMO, everyday_tests()),
@@ -233,7 +259,12 @@ fn trials(
 /// Runs the tests on the user's kernel or, with `everything`, on all the others too.
 pub fn run(setup: &Setup, arguments: &Arguments, everything: bool) -> Result<bool> {
     let only = arguments.only.as_deref().unwrap_or("");
-    let mut groups = vec![(String::new(), setup.clone(), Flavour::DEMO, everyday_tests())];
+    let mut groups = vec![(
+        String::new(),
+        setup.clone(),
+        Flavour::DEMO,
+        everyday_tests(),
+    )];
     if everything {
         groups.extend(further_groups(setup));
     }
@@ -248,7 +279,9 @@ pub fn run(setup: &Setup, arguments: &Arguments, everything: bool) -> Result<boo
     }
     let all = groups
         .into_iter()
-        .flat_map(|(prefix, setup, flavour, tests)| trials(&prefix, &setup, flavour, tests, arguments))
+        .flat_map(|(prefix, setup, flavour, tests)| {
+            trials(&prefix, &setup, flavour, tests, arguments)
+        })
         .collect();
     let options = libtest_mimic::Arguments {
         filter: arguments.only.clone(),
@@ -259,6 +292,9 @@ pub fn run(setup: &Setup, arguments: &Arguments, everything: bool) -> Result<boo
         result.num_passed + result.num_failed + result.num_ignored > 0,
         "no test's name contains ONLY={only:?}"
     );
-    println!("{} passed, {} failed, {} skipped", result.num_passed, result.num_failed, result.num_ignored);
+    println!(
+        "{} passed, {} failed, {} skipped",
+        result.num_passed, result.num_failed, result.num_ignored
+    );
     Ok(!result.has_failed())
 }

@@ -7,9 +7,9 @@ use crate::{
     boards::{claims::conflicts, lift::lift},
     commands::{boards, demo::documented_compatibles, lint::Schemas},
     machine::{
-        needs::Need,
         devicetree::{self, Overlay},
         host::Host,
+        needs::Need,
         tree::Node,
     },
     process::Run,
@@ -160,7 +160,8 @@ pub fn tests() -> Vec<Test> {
     let overlays = OVERLAYS.map(|(overlay, board, host)| {
         Test::new(format!("samples/{overlay}"), move |context| {
             validate(context, overlay, board, host)
-        }).needs(Need::OwnCrate)
+        })
+        .needs(Need::OwnCrate)
     });
     overlays
         .into_iter()

@@ -168,6 +168,11 @@ fn chains() -> Vec<Case> {
         passive("passive-regulators")
             .check(every_limit_was_seen)
             .takes("vdd- to vdd+", 510.0, 520.0),
+        // Only its input tells that VDD has fallen.
+        case("behind-a-pmic")
+            .dts(r#"/ { pmic { compatible = "rig,pmic"; ldo: output { vin-supply = <&reg_vdd>; }; }; };"#)
+            .node("power-supply = <&ldo>;")
+            .takes("vdd- to vdd+", 510.0, 520.0),
         passive("passive-behind-a-slow-switch")
             .dts(
                 "&reg_vdd { startup-delay-us = <30000>; }; &filter { startup-delay-us = <9000>; };",

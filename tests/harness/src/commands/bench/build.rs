@@ -6,17 +6,21 @@ use super::costs::text_and_data;
 use crate::{
     process::Run,
     provision::{
-        distribution::Distribution, kernel::Flavour, source::LTS_SERIES, tools::MEASURING,
+        debian::{BACKPORT, DEBIAN_12, DEBIAN_13},
+        distribution::Distribution,
+        source::{newest_tarball, portable_crate},
+        tools::MEASURING,
     },
     suite::{clone::Clone, DRIVER_DIR},
     Setup,
 };
 use anyhow::{Context, Result};
-use std::{fs, process::Command, time::SystemTime};
+use std::{fs, path::Path, process::Command, time::SystemTime};
 
 /// Returns the seconds that `make` takes, and the MB of its largest process. It runs one at a time.
-fn timed_make(system: &Distribution, clone: &Clone) -> Result<(f64, f64)> {
-    let make = clone.make(&system.kernel, &system.headers);
+fn timed_make(system: &Distribution, clone: &Clone, source: &Path) -> Result<(f64, f64)> {
+    let mut make = clone.make(&system.kernel, &system.headers);
+    make.arg(format!("SOURCE={}", source.display()));
     let report = clone.scratch("time")?.join("report");
     let mut time = system.kernel.tools.command("time");
     time.current_dir(&clone.path).args(["-f", "%e %M", "-o"]);
@@ -26,17 +30,17 @@ fn timed_make(system: &Distribution, clone: &Clone) -> Result<(f64, f64)> {
     Ok((seconds.parse()?, kib.parse::<f64>()? * 1024.0 / 1e6))
 }
 
-fn row(name: &str, system: &Distribution) -> Result<Vec<String>> {
+fn row(name: &str, system: &Distribution, source: &Path) -> Result<Vec<String>> {
     eprintln!("==> Timing the build for {name}");
     let (tools, clone) = (&system.kernel.tools, Clone::new()?);
-    let (first, memory) = timed_make(system, &clone)?;
+    let (first, memory) = timed_make(system, &clone, source)?;
     let disk = Command::new("du")
         .args(["-s", "-B1000000"])
         .arg(&clone.path)
         .text()?;
     let edited = clone.path.join(DRIVER_DIR).join("datasheet/models.rs");
     fs::File::open(edited)?.set_modified(SystemTime::now())?;
-    let (again, _) = timed_make(system, &clone)?;
+    let (again, _) = timed_make(system, &clone, source)?;
     tools
         .command("llvm-strip")
         .arg("-g")
@@ -54,9 +58,11 @@ fn row(name: &str, system: &Distribution) -> Result<Vec<String>> {
 }
 
 pub fn rows(setup: &Setup) -> Result<Vec<Vec<String>>> {
-    let pi = Distribution::of(setup.with_kernel(LTS_SERIES).kernel(Flavour::PI)?)?;
-    let debian = Distribution::debian(&pi.kernel.tools, crate::provision::debian::BACKPORT)?;
-    pi.kernel.tools.add(&MEASURING)?;
+    let tools = setup.tools_and_source()?.0;
+    tools.add(&MEASURING)?;
+    let debian = |release| Distribution::debian(&tools, release);
+    let fetched = portable_crate(&tools.cache)?;
+    let whole = newest_tarball(&tools.cache, BACKPORT.series)?;
     let titles = [
         "kernel",
         "first build, s",
@@ -68,7 +74,12 @@ pub fn rows(setup: &Setup) -> Result<Vec<Vec<String>>> {
     ];
     Ok(vec![
         titles.map(str::to_owned).into(),
-        row("like Raspberry Pi OS's", &pi)?,
-        row("Debian's", &debian)?,
+        row("Debian 12's 6.1", &debian(DEBIAN_12)?, &fetched)?,
+        row("Debian 13's 6.12", &debian(DEBIAN_13)?, &fetched)?,
+        row(
+            "the backported 7.3, from its own source",
+            &debian(BACKPORT)?,
+            &whole,
+        )?,
     ])
 }

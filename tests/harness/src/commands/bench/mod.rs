@@ -9,8 +9,16 @@ mod hosts;
 mod size;
 mod speed;
 
-use crate::{machine::Machine, provision::kernel::Flavour, Setup};
+use crate::{
+    machine::{scenario::Driver, Machine},
+    provision::{
+        debian::{DEBIAN_12, DEBIAN_13},
+        kernel::Flavour,
+    },
+    Setup,
+};
 use anyhow::Result;
+use speed::Variant;
 use std::{
     fs,
     path::{Path, PathBuf},
@@ -28,6 +36,8 @@ pub struct Arguments {
 enum Part {
     /// The driver beside its peers.
     Driver,
+    /// Its speed on Debian's own kernels.
+    Kernels,
     /// What each part of the module costs.
     Size,
     /// The limits that each breaks behind each transmitter.
@@ -66,7 +76,14 @@ fn driver(setup: &Setup, out: &Path) -> Result<String> {
     let coarse = Machine::new(setup.kernel(Flavour::GCC_HZ100)?)?;
     let rustless = setup.with_rust(false).machine()?;
     eprintln!("==> Measuring");
-    let runs = speed::measure(&machine, &coarse, &rustless)?;
+    let runs = speed::measure(&[
+        (Driver::Ours, Variant::Plain, &machine),
+        (Driver::Ours, Variant::Hz100, &coarse),
+        (Driver::Ours, Variant::OwnRuntime, &rustless),
+        (Driver::Ours, Variant::PinOnBacklight, &machine),
+        (Driver::PanelSimple, Variant::Plain, &machine),
+        (Driver::PanelLvds, Variant::Plain, &machine),
+    ])?;
     fs::write(out.join("bench.svg"), chart::draw(&runs))?;
     fs::write(out.join("waveforms.svg"), speed::side_by_side(&machine)?)?;
     Ok(format!(
@@ -76,12 +93,31 @@ fn driver(setup: &Setup, out: &Path) -> Result<String> {
     ))
 }
 
+fn kernels(setup: &Setup) -> Result<String> {
+    let runs = speed::measure(&[
+        (
+            Driver::Ours,
+            Variant::Debian12,
+            &setup.with_kernel(DEBIAN_12.name).machine()?,
+        ),
+        (
+            Driver::Ours,
+            Variant::Debian13,
+            &setup.with_kernel(DEBIAN_13.name).machine()?,
+        ),
+    ])?;
+    Ok(table(&speed::rows(&runs)))
+}
+
 pub fn run(setup: &Setup, Arguments { out, only }: &Arguments) -> Result<bool> {
     fs::create_dir_all(out)?;
     let mut tables = Vec::new();
     let is_wanted = |part| only.is_none_or(|only| only == part);
     if is_wanted(Part::Driver) {
         tables.push(driver(setup, out)?);
+    }
+    if is_wanted(Part::Kernels) {
+        tables.push(kernels(setup)?);
     }
     if is_wanted(Part::Size) {
         tables.push(table(&size::rows(&setup.with_rust(true).machine()?)?));

@@ -28,6 +28,8 @@ pub enum Variant {
     Hz100,
     OwnRuntime,
     PinOnBacklight,
+    Debian12,
+    Debian13,
 }
 
 pub struct Run {
@@ -80,25 +82,19 @@ fn best_scenario(driver: Driver, panel: &Panel, script: String) -> Scenario {
     }
 }
 
-/// `coarse` has `HZ=100`, and `rustless` a kernel without Rust.
-pub fn measure(machine: &Machine, coarse: &Machine, rustless: &Machine) -> Result<Vec<Run>> {
-    let drivers = [
-        (Driver::Ours, Variant::Plain),
-        (Driver::Ours, Variant::Hz100),
-        (Driver::Ours, Variant::OwnRuntime),
-        (Driver::Ours, Variant::PinOnBacklight),
-        (Driver::PanelSimple, Variant::Plain),
-        (Driver::PanelLvds, Variant::Plain),
-    ];
-    let all = PANELS
-        .iter()
-        .flat_map(|panel| drivers.map(|(driver, variant)| (panel, driver, variant)));
+/// Runs each driver on each panel that it knows, on its own machine.
+pub fn measure(drivers: &[(Driver, Variant, &Machine)]) -> Result<Vec<Run>> {
+    let all = PANELS.iter().flat_map(|panel| {
+        drivers
+            .iter()
+            .map(move |&(driver, variant, machine)| (panel, driver, variant, machine))
+    });
     let plan: Vec<_> = all
-        .filter(|(panel, driver, _)| {
+        .filter(|(panel, driver, ..)| {
             *driver != Driver::PanelSimple || panel.compatible == PANELS[0].compatible
         })
         .collect();
-    in_parallel(&plan, |&(panel, driver, variant)| {
+    in_parallel(&plan, |&(panel, driver, variant, machine)| {
         let script = format!("DRIVER={}\n{}", driver.name(), scenario::script("bench"));
         let mut scenario = Scenario {
             load: false,
@@ -107,11 +103,6 @@ pub fn measure(machine: &Machine, coarse: &Machine, rustless: &Machine) -> Resul
         if variant == Variant::PinOnBacklight {
             scenario.dts.clear();
         }
-        let machine = match variant {
-            Variant::Hz100 => coarse,
-            Variant::OwnRuntime => rustless,
-            Variant::Plain | Variant::PinOnBacklight => machine,
-        };
         Ok(Run {
             panel,
             driver,
@@ -171,7 +162,14 @@ impl Run {
         format!(
             "{}{}",
             self.driver.name(),
-            ["", ", HZ=100", ", own runtime", ", pin on backlight"][self.variant as usize]
+            [
+                "",
+                ", HZ=100",
+                ", own runtime",
+                ", pin on backlight",
+                ", Linux 6.1",
+                ", Linux 6.12"
+            ][self.variant as usize]
         )
     }
 }

@@ -153,7 +153,10 @@ fn backlight_lags(firmware: &Firmware) -> Option<BacklightLags> {
 
 /// Returns the time that the suppliers take by themselves, which is the same for every model.
 pub(crate) fn lags(firmware: &Firmware) -> Lags {
-    let known = firmware.host.transmitter.filter(|_| transmitter::were_read());
+    let known = firmware
+        .host
+        .transmitter
+        .filter(|_| transmitter::were_read());
     Lags {
         signal: known.map_or(0, |entry| entry.least_lag),
         is_prompt: known.is_some() && firmware.host.is_prompt,

@@ -3,7 +3,11 @@
 //! Noticing that another driver has bound one of our devices.
 
 use super::lock::{self, Locked};
-use crate::abstractions::base::{bindings, compat::{self, Probe}, device};
+use crate::abstractions::base::{
+    bindings,
+    compat::{self, Probe},
+    device,
+};
 use core::{marker::PhantomData, ptr};
 use kernel::{device::Device, error::to_result, prelude::*, str::BStr, types::Opaque};
 
@@ -103,12 +107,7 @@ impl<T: Claimant> RivalWatch<T> {
 impl<T: Claimant> PinnedDrop for RivalWatch<T> {
     fn drop(self: Pin<&mut Self>) {
         // SAFETY: It is registered by the type invariant. This waits for a running notification.
-        unsafe {
-            bindings::bus_unregister_notifier(
-                compat::platform_bus(),
-                self.notifier.get(),
-            )
-        };
+        unsafe { bindings::bus_unregister_notifier(compat::platform_bus(), self.notifier.get()) };
     }
 }
 

@@ -6,7 +6,11 @@
 //! drivers survive that while a program has them open.
 
 use super::lock::Locked;
-use crate::abstractions::base::{bindings, compat::{self, Platform}, device};
+use crate::abstractions::base::{
+    bindings,
+    compat::{self, Platform},
+    device,
+};
 use core::{marker::PhantomData, ptr};
 use kernel::{device::Device, error::to_result, prelude::*, types::Opaque};
 
@@ -34,9 +38,8 @@ impl<T: InUse> GuardedUnbind<T> {
     pub(in crate::abstractions) unsafe fn new(name: &'static CStr) -> impl PinInit<Self, Error> {
         let find = move || {
             // SAFETY: `name` is a C string, and the platform bus is always there.
-            let driver = unsafe {
-                bindings::driver_find(name.as_char_ptr(), compat::platform_bus())
-            };
+            let driver =
+                unsafe { bindings::driver_find(name.as_char_ptr(), compat::platform_bus()) };
             if driver.is_null() {
                 Err(ENODEV)
             } else {

@@ -243,7 +243,10 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
         self.state.lock().data = Some(data);
         // INVARIANT: The shell is opened with our table and this value.
         // SAFETY: It is closed, and by the safety requirement it will be so again before it goes.
-        unsafe { self.shell.open(Self::FUNCS, Arc::as_ptr(self).cast_mut().cast()) };
+        unsafe {
+            self.shell
+                .open(Self::FUNCS, Arc::as_ptr(self).cast_mut().cast())
+        };
     }
 
     /// Takes the panel off the list, and drops its data.

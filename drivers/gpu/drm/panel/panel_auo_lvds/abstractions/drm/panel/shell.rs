@@ -81,7 +81,11 @@ impl Shell {
     /// # Safety
     ///
     /// The shell is closed, and will be closed again before it is dropped or the module goes.
-    pub(super) unsafe fn open(&self, funcs: &'static bindings::drm_panel_funcs, target: *mut c_void) {
+    pub(super) unsafe fn open(
+        &self,
+        funcs: &'static bindings::drm_panel_funcs,
+        target: *mut c_void,
+    ) {
         // SAFETY: The shell is allocated by the type invariant. By the safety requirement it is not
         // listed, and leaves the list and `funcs` in time.
         unsafe {
