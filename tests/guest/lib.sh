@@ -70,6 +70,12 @@ has_display() { [ -e /sys/class/graphics/fb0/blank ] || [ -e "$RIG/host" ]; }
 blank() { echo 4 >"/sys/class/graphics/fb${1:-0}/blank"; }
 unblank() { echo 0 >"/sys/class/graphics/fb${1:-0}/blank"; }
 
+# The display's first hotplug event lights the panel if it comes after the framebuffer.
+start_dark() {
+	sleep 1
+	blank
+}
+
 bars_are_up() { grep -qs 'allocated by = modetest' "$DEBUG"/dri/0/state; }
 
 # Shows colour bars in the preferred mode until hide_bars.

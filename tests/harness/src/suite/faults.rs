@@ -67,9 +67,8 @@ pub fn tests() -> Vec<Test> {
             .excuses(&["lvds- to vdd-"]),
         case("vdd-fails-under-a-real-display")
             .dts(FAULTY)
-            // On a slow kernel, the display's first hotplug event can light the panel.
             .script(
-                "sleep 1; blank; echo 1 >$RIG/regulator-vdd/fail_on; unblank; expect_pins 0100
+                "start_dark; echo 1 >$RIG/regulator-vdd/fail_on; unblank; expect_pins 0100
                 blank; cycle",
             )
             .logs(&["cannot switch VDD on"])

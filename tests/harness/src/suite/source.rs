@@ -74,7 +74,11 @@ fn release(tools: &Tools, clone: &Clone, change: &str) -> Result<Vec<u8>> {
 
 fn downloads(context: &Context) -> Result<()> {
     let (tools, clone) = (&context.machine()?.kernel.tools, Clone::new()?);
-    let sound = release(tools, &clone, "touch rust/kernel/unused.rs README")?;
+    let sound = release(
+        tools,
+        &clone,
+        "touch -d 2099-01-01 Makefile rust/kernel/unused.rs README",
+    )?;
     let changed = release(tools, &clone, "echo >>rust/kernel/lib.rs")?;
     let incomplete = release(tools, &clone, "rm rust/kernel/of.rs")?;
     let half = sound[..sound.len() / 2].to_vec();
@@ -96,7 +100,13 @@ fn downloads(context: &Context) -> Result<()> {
         same(fetched(&clone).exists(), false, "whether a file was kept")?;
     }
 
-    fetch(tools, &clone, &serve_whole(sound)?)?.text()?;
+    // tar's messages are then German, where it has those.
+    let mut in_german = fetch(tools, &clone, &serve_whole(sound)?)?;
+    in_german
+        .env_remove("LC_ALL")
+        .env("LANG", "C.UTF-8")
+        .env("LANGUAGE", "de")
+        .text()?;
     let mut tar = Command::new("tar");
     let kept = tar.arg("-tf").arg(fetched(&clone)).text()?;
     ensure!(

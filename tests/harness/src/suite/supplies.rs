@@ -50,7 +50,7 @@ fn rails() -> Vec<Case> {
     let dcr = "dcr-gpios = <&gpio1 10 0>;";
     let dcr_follows = |lit: u8| {
         format!(
-            "expect 0 $(line 10) dcr; unblank; expect {lit} $(line 10) dcr; blank; \
+            "start_dark; expect 0 $(line 10) dcr; unblank; expect {lit} $(line 10) dcr; blank; \
             expect 0 $(line 10) dcr"
         )
     };
@@ -244,14 +244,16 @@ fn pulses() -> Vec<Case> {
         }
     };
     let at_once = "load_and_light /panel_auo_lvds.ko; expect_lit; blank";
+    // A distribution's kernel is too slow for a script to be in time, but its console is.
+    let runs_on = |name: &str| pulse(name, at_once).kernel_arguments("fbcon=map:0");
     vec![
-        pulse("pulse-runs-on", at_once)
+        runs_on("pulse-runs-on")
             .check(powered_up(1))
             .takes("vdd+ to lvds+", 10.0, 41.0),
-        pulse("pulse-runs-on-with-vedid-on-vdd", at_once)
+        runs_on("pulse-runs-on-with-vedid-on-vdd")
             .node("vedid-supply = <&reg_vdd>;")
             .check(powered_up(1)),
-        pulse("pulse-runs-on-behind-a-passive-regulator", at_once)
+        runs_on("pulse-runs-on-behind-a-passive-regulator")
             .dts(&between("power", "reg_vdd", 3_300_000))
             .check(powered_up(1)),
         pulse("pulse-ends-without-a-display", "cycle")

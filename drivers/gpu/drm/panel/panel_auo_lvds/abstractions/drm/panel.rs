@@ -11,8 +11,9 @@
 //!
 //! A DRM device that has met the panel keeps its memory, and this module, until it is released.
 //!
-//! One gap is the DRM core's, and C drivers have it too: nothing protects a display's very first
-//! call if that comes from outside a probe while the driver is being removed.
+//! Some gaps are the DRM core's, and C drivers have them too; Documentation/architecture.md lists
+//! them. Above all, nothing protects a display's very first call if that comes from outside a probe
+//! while the driver is being removed.
 //!
 //! C header: `include/drm/drm_panel.h`
 

@@ -22,7 +22,8 @@ first_source() {
 	for place; do
 		case $place in
 		*.tar | *.tar.?z | *.tar.bz2 | *.tar.zst) [ -f "$place" ] || continue ;;
-		*) is_source_tree "$place" || continue ;;
+		# Some headers packages have rust/ too.
+		*) [ -f "$place/drivers/base/base.h" ] && is_source_tree "$place" || continue ;;
 		esac
 		realpath -- "$place"
 		return
@@ -60,7 +61,7 @@ named_source() {
 # Prints the source for the kernel that Kbuild is building for.
 find_source() {
 	if [ -n "$PANEL_RS_SOURCE" ]; then
-		(cd "$KBUILD_EXTMOD" && named_source "$PANEL_RS_SOURCE")
+		(cd "${srcroot:-$KBUILD_EXTMOD}" && named_source "$PANEL_RS_SOURCE")
 		return
 	fi
 	first_source "$FETCHED" && return
@@ -79,15 +80,16 @@ list_tree() {
 		! -name 'lib*.rlib' ! -name 'lib*.so' ! -name '*_generated*' ! -name 'generated_*.rs' 2>/dev/null) | sort
 }
 
-# unpack SOURCE: copies that much into the current directory.
+# unpack SOURCE: copies that much into the current directory. A board's clock may be behind.
 unpack() {
 	if [ -d "$1" ]; then
-		list_tree "$1" | tar -cf - -C "$1" -T - | tar -xf - --no-same-owner
+		list_tree "$1" | tar -cf - -C "$1" -T - | tar -xmf - --no-same-owner
 	else
-		# Its status says nothing, since a tarball need not have them all.
-		tar -xf "$1" --no-same-owner --strip-components=1 --wildcards --no-wildcards-match-slash \
-			'*/COPYING' '*/LICENSES/preferred/GPL-2.0' '*/Makefile' '*/init/Kconfig' \
-			'*/drivers/base/base.h' '*/rust' 2>&1 | grep -qv -e 'Not found in archive' -e 'Exiting with failure' &&
+		# A tarball need not have them all, so only another complaint of tar's counts.
+		complaints=$(LC_ALL=C tar -xmf "$1" --warning=none --no-same-owner --strip-components=1 \
+			--wildcards --no-wildcards-match-slash '*/COPYING' '*/LICENSES/preferred/GPL-2.0' \
+			'*/Makefile' '*/init/Kconfig' '*/drivers/base/base.h' '*/rust' 2>&1) ||
+			! echo "$complaints" | grep -qv -e 'Not found in archive' -e 'Exiting with failure' ||
 			rm -f Makefile
 	fi
 	if [ ! -f Makefile ] || ! is_source_tree .; then
