@@ -25,7 +25,8 @@ fn of_the_board(arch: Arch) -> &'static [&'static str] {
 }
 
 /// The modules that a device tree asks for by having one of these words in it.
-const ON_DEMAND: [(&str, &str); 4] = [
+const ON_DEMAND: [(&str, &str); 5] = [
+    ("ddc-i2c-bus", "i2c-dev"),
     ("ddc-i2c-bus", "i2c-imx"),
     ("gpio-backlight", "gpio_backlight"),
     ("regulator-output", "userspace-consumer"),

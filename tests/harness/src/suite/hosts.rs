@@ -25,6 +25,12 @@ const B133: &str = "auo,b133xw02";
 /// What a VDD that stays on costs.
 const UPPER_LIMITS: &[&str] = &["vdd+ to lvds+", "lvds- to vdd-"];
 
+const SOUND_IMX_LDB: Need = Need::Code(
+    "drivers/gpu/drm/imx/ipuv3/imx-ldb.c",
+    "drm_bridge_connector_init",
+    "this kernel's imx-ldb corrupts memory when it is unbound",
+);
+
 fn behind(host: &str, name: &str) -> Case {
     case(format!("{host}/{name}")).behind(host)
 }
@@ -195,7 +201,11 @@ fn particulars() -> Vec<Case> {
     cases
         .extend(others.map(|panel| behind("sn65dsi83", panel.limits.name).panel(panel.compatible)));
     for host in ["imx-ldb", "fsl-ldb", "rcar-lvds", "sn65dsi83", "vc4-dpi"] {
-        cases.push(behind(host, "supplier-returns").script(&scenario::script("supplier-removed")));
+        let case = behind(host, "supplier-returns").script(&scenario::script("supplier-removed"));
+        cases.push(match host {
+            "imx-ldb" => case.needs(SOUND_IMX_LDB),
+            _ => case,
+        });
     }
     cases.extend(held_vdd("sun4i"));
     cases
@@ -224,6 +234,37 @@ fn wrong_colours_are_seen(context: &Context) -> Result<()> {
     says(
         &outcome.colour_fault().context("the colours passed")?,
         "sends vesa-24",
+    )
+}
+
+fn claim_behind_imx_ldb(context: &Context) -> Result<()> {
+    let is_sound = SOUND_IMX_LDB.check(&context.machine()?.kernel).is_ok();
+    let claim = std::fs::read(checkout().join("packaging/panel-auo-lvds-claim"))?;
+    let holder = if is_sound {
+        "panel_auo_lvds"
+    } else {
+        "panel-simple"
+    };
+    let script = format!(
+        "mkdir -p /lib/modules/$(uname -r); cp /panel_auo_lvds.ko /lib/modules/$(uname -r); depmod
+        /claim; expect {holder} $(holder) driver; mark start"
+    );
+    let outcome = behind("imx-ldb", "")
+        .with(|scenario| {
+            scenario.driver = Driver::PanelSimple;
+            scenario.files.push(("claim".into(), claim));
+        })
+        .script(&script)
+        .tolerates(&[
+            "held by panel-simple",
+            "Specify missing",
+            "backlight: its power-supply",
+        ])
+        .run(context)?;
+    same(
+        outcome.console.contains("cannot be unbound"),
+        !is_sound,
+        "whether it said why not",
     )
 }
 
@@ -259,6 +300,7 @@ pub fn tests() -> Vec<Test> {
     let mut tests = every_host();
     tests.extend(group("hosts", particulars()));
     tests.extend(stm_held_vdd());
+    tests.push(Test::new("hosts/imx-ldb/claim", claim_behind_imx_ldb));
     tests.push(Test::new("hosts/vendors-driver", vendors_driver).needs(Need::OwnCrate));
     tests.push(Test::new(
         "hosts/wrong-colours-are-seen",
