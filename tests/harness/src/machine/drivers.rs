@@ -30,7 +30,7 @@ const ON_DEMAND: [(&str, &str); 5] = [
     ("ddc-i2c-bus", "i2c-imx"),
     ("gpio-backlight", "gpio_backlight"),
     ("regulator-output", "userspace-consumer"),
-    ("second-panel", "arcpgu"),
+    ("encoder2", "arcpgu"),
 ];
 
 pub struct Drivers {

@@ -142,7 +142,9 @@ fn device_trees(context: &Context) -> Result<()> {
         .dts(&nodes)
         .dts(r#"&panel { status = "disabled"; };"#)
         // The real pwm-backlight would take the nodes, and it is not what is being tested.
-        .kernel_arguments("initcall_blacklist=pwm_backlight_driver_init fw_devlink=off")
+        .kernel_arguments(
+            "initcall_blacklist=pwm_backlight_driver_init module_blacklist=pwm_bl fw_devlink=off",
+        )
         .script(script)
         .run(context)?;
 
