@@ -4,6 +4,7 @@
 
 use super::{
     case::{case, same, Case},
+    lifecycle::IN_USE,
     Test,
 };
 use crate::{
@@ -31,6 +32,16 @@ pub fn cases() -> Vec<Case> {
                 unbind_display; sleep 1; refused test -e $LINK
                 bind $DISPLAY_DRIVER $DISPLAY_DEVICE; done"
         )),
+        // Without a framebuffer nothing asks for modes, and Linux 6.1 makes no call as it attaches.
+        case("display-that-has-asked-nothing")
+            .unloaded()
+            .kernel_arguments("drm_kms_helper.fbdev_emulation=0")
+            .tolerates(&[IN_USE])
+            .script(
+                "insmod /panel_auo_lvds.ko; await test -e /dev/dri/card0 || fail 'no display'
+                sleep 1; unbind 2>/dev/null; modetest -M $DRM_DRIVER -c >/dev/null 2>&1
+                [ -n \"$(holder)\" ] || expect '' \"$(holder $DISPLAY_DEVICE)\" \"the display's driver\"",
+            ),
         case("nothing-is-probed-without-autoprobe")
             .unloaded()
             .script(

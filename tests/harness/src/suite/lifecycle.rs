@@ -25,7 +25,7 @@ pub const SUSPEND: &str = "suspend() { echo devices >/sys/power/pm_test
 /// Waits for the regulator core to switch VDD off, 30 s after boot.
 const UNTIL_CUT: &str = "sleep 20; expect 1 $(line 0) vdd
     while [ $(line 0) = 1 ]; do usleep 20000; done";
-const IN_USE: &str = "in use; unbind the display driver first";
+pub const IN_USE: &str = "in use; unbind the display driver first";
 
 /// The driver learns of a silent cut only when it looks, so the upper bound counts from the request.
 fn waits_out_one_off_time(outcome: &Outcome) -> Result<()> {

@@ -62,6 +62,7 @@ void panel_rs_usleep_range(unsigned long min, unsigned long max);
 
 /* guards/helpers.c */
 struct workqueue_struct *panel_rs_alloc_freezable_workqueue(const char *name);
+bool panel_rs_device_has_drm(const struct device *dev);
 bool panel_rs_device_may_autoprobe(const struct device *dev);
 void panel_rs_device_lock(struct device *dev);
 bool panel_rs_device_trylock(struct device *dev);

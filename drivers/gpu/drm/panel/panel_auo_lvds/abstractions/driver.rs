@@ -12,8 +12,8 @@ use super::{
         errands::{self, Errands},
         exit::{ExitBarrier, GuardedKeeper},
         links,
-        rivals::{Claimant, RivalWatch},
         unbind::{GuardedUnbind, InUse},
+        watch::{BusWatch, Claimant},
     },
     resources::clock::{self, Micros},
 };
@@ -124,7 +124,7 @@ impl<T: Driver> InUse for Binding<T> {
 pub struct Module<T: Driver + Matches> {
     // Dropped in this order.
     #[pin]
-    _rivals: RivalWatch<Binding<T>>,
+    _watch: BusWatch<Binding<T>>,
     #[pin]
     _unbind: GuardedUnbind<Binding<T>>,
     #[pin]
@@ -137,12 +137,13 @@ impl<T: Driver + Matches> Module<T> {
     pub fn new(name: &'static CStr, module: &'static ThisModule) -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
             _barrier: ExitBarrier,
-            // SAFETY: Only a bound panel runs errands, and the driver is dropped before this field.
+            // SAFETY: Only a bound panel and the watch run errands, and they go before this field.
             _errands: unsafe { Errands::new(name) }?,
+            // Before the driver, so that no display can find a panel unseen.
+            _watch <- BusWatch::new(name),
             _driver <- driver::Registration::new(name, module),
             // SAFETY: The driver is registered under `name`, and is dropped after this field.
             _unbind <- unsafe { GuardedUnbind::new(name) },
-            _rivals <- RivalWatch::new(name),
         })
     }
 }

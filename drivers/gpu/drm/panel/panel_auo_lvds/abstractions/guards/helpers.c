@@ -26,6 +26,15 @@ void panel_rs_device_unlock(struct device *dev)
 	device_unlock(dev);
 }
 
+/* DRM keeps its class to itself, but the driver core names a folder after it. */
+bool panel_rs_device_has_drm(const struct device *dev)
+{
+	struct kernfs_node *folder = dev->kobj.sd ? sysfs_get_dirent(dev->kobj.sd, "drm") : NULL;
+
+	sysfs_put(folder);
+	return folder;
+}
+
 /* The driver core shows a bus's drivers_autoprobe only through that file, so ask its attribute. */
 bool panel_rs_device_may_autoprobe(const struct device *dev)
 {

@@ -26,7 +26,7 @@ fn upstream(dev: &Device) -> Option<ARef<Device>> {
 }
 
 /// Returns whether `announce` can find `display` from `panel`, which it cannot a component master.
-fn leads_to(display: &Device, panel: &Device) -> bool {
+pub(super) fn leads_to(display: &Device, panel: &Device) -> bool {
     iter::successors(upstream(panel), |dev| upstream(dev))
         .take(LONGEST_CHAIN)
         .any(|dev| ptr::eq(&*dev, display))

@@ -7,5 +7,5 @@ pub(super) mod errands;
 pub(super) mod exit;
 pub(super) mod links;
 mod lock;
-pub(super) mod rivals;
 pub(super) mod unbind;
+pub(super) mod watch;

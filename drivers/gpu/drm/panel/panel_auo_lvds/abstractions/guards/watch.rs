@@ -1,14 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Noticing that another driver has bound one of our devices.
+//! Noticing that another driver has bound one of our devices, or a display that leads to one.
 
-use super::lock::{self, Locked};
+use super::{
+    links,
+    lock::{self, Locked},
+};
 use crate::abstractions::base::{
     bindings,
     compat::{self, Probe},
     device,
 };
-use core::{marker::PhantomData, ptr};
+use core::{iter, marker::PhantomData, ptr};
 use kernel::{device::Device, error::to_result, prelude::*, str::BStr, types::Opaque};
 
 pub(in crate::abstractions) trait Claimant: Probe {
@@ -20,7 +23,7 @@ pub(in crate::abstractions) trait Claimant: Probe {
 /// `notifier` is registered with the platform bus.
 #[pin_data(PinnedDrop)]
 #[repr(C)]
-pub(in crate::abstractions) struct RivalWatch<T: Claimant> {
+pub(in crate::abstractions) struct BusWatch<T: Claimant> {
     // First, so that a pointer to it is one to the whole.
     #[pin]
     notifier: Opaque<bindings::notifier_block>,
@@ -28,7 +31,7 @@ pub(in crate::abstractions) struct RivalWatch<T: Claimant> {
     _type: PhantomData<fn(T)>,
 }
 
-impl<T: Claimant> RivalWatch<T> {
+impl<T: Claimant> BusWatch<T> {
     /// Reports the rivals that are bound now, and those that bind later.
     pub(in crate::abstractions) fn new(our_name: &'static CStr) -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
@@ -73,6 +76,27 @@ impl<T: Claimant> RivalWatch<T> {
         }
     }
 
+    /// Some displays make no call to a panel until a program asks them for modes.
+    fn link_to_our_panels(display: &Device) {
+        let after = |last: Option<&Device>| {
+            // SAFETY: `last` is null or valid, and the result is null or a new reference.
+            unsafe {
+                device::from_counted(bindings::bus_find_device(
+                    compat::platform_bus(),
+                    last.map_or(ptr::null_mut(), device::as_raw),
+                    ptr::null(),
+                    Some(bindings::device_match_any),
+                ))
+            }
+        };
+        for dev in iter::successors(after(None), |last| after(Some(last))) {
+            if Self::is_ours(&dev) && links::leads_to(display, &dev) {
+                // Without memory, the link waits for the display's first call.
+                let _ = links::link_display(&dev, display);
+            }
+        }
+    }
+
     /// # Safety
     ///
     /// `dev` and `this` point to a valid device and a valid `Self`.
@@ -95,16 +119,22 @@ impl<T: Claimant> RivalWatch<T> {
     ) -> c_int {
         // SAFETY: By the safety requirement and the layout; a bus passes the device concerned.
         let (dev, this) = unsafe { (Device::from_raw(dev.cast()), &*this.cast::<Self>()) };
-        if event == bindings::PANEL_RS_NOTIFY_BOUND_DRIVER as c_ulong && Self::is_ours(dev) {
-            // SAFETY: This event is sent under the device lock.
-            this.report(dev, unsafe { lock::driver_name(dev) });
+        if event == bindings::PANEL_RS_NOTIFY_BOUND_DRIVER as c_ulong {
+            if Self::is_ours(dev) {
+                // SAFETY: This event is sent under the device lock.
+                this.report(dev, unsafe { lock::driver_name(dev) });
+            }
+            // SAFETY: A device that is bound and locked keeps its folder in sysfs.
+            if unsafe { bindings::panel_rs_device_has_drm(device::as_raw(dev)) } {
+                Self::link_to_our_panels(dev);
+            }
         }
         bindings::NOTIFY_DONE as c_int
     }
 }
 
 #[pinned_drop]
-impl<T: Claimant> PinnedDrop for RivalWatch<T> {
+impl<T: Claimant> PinnedDrop for BusWatch<T> {
     fn drop(self: Pin<&mut Self>) {
         // SAFETY: It is registered by the type invariant. This waits for a running notification.
         unsafe { bindings::bus_unregister_notifier(compat::platform_bus(), self.notifier.get()) };
@@ -112,6 +142,6 @@ impl<T: Claimant> PinnedDrop for RivalWatch<T> {
 }
 
 // SAFETY: The notifier may be unregistered from any task.
-unsafe impl<T: Claimant> Send for RivalWatch<T> {}
+unsafe impl<T: Claimant> Send for BusWatch<T> {}
 // SAFETY: Shared references only read `our_name`.
-unsafe impl<T: Claimant> Sync for RivalWatch<T> {}
+unsafe impl<T: Claimant> Sync for BusWatch<T> {}
