@@ -4,7 +4,8 @@
 
 #include <vc4/vc4_drv.h>
 
-#define vc4_debugfs_add_regset32(...) ({ 0; })
+/* Its first parameter and its result differ between kernels. */
+#define vc4_debugfs_add_regset32(parent, name, set) ({ (void)(parent); (void)(set); 0; })
 
 #include <vc4/vc4_dpi.c>
 
