@@ -141,6 +141,8 @@ fn checkpatch(kernel: &Kernel) -> Result<()> {
             "--strict",
             "--no-signoff",
             "--ignore=FILE_PATH_CHANGES,DT_SPLIT_BINDING_PATCH",
+            // It asks for kzalloc_obj(), which the older kernels lack.
+            "--ignore=ALLOC_WITH_SIZEOF",
         ])
         .arg(work.path().join("driver.patch"))
         .text()

@@ -205,10 +205,11 @@ macro_rules! module_panel_driver {
                 true => "alias",
                 false => concat!($name, ".alias"),
             };
+            const LENGTH: usize = aliases::<0>(KEY, &$compatibles).1;
             #[allow(unsafe_code)]
             #[link_section = ".modinfo"]
             #[used(compiler)]
-            static ALIASES: [u8; aliases::<0>(KEY, &$compatibles).1] = aliases(KEY, &$compatibles).0;
+            static ALIASES: [u8; LENGTH] = aliases(KEY, &$compatibles).0;
         };
 
         static OF_TABLE: $crate::abstractions::compat::StaticIds<{ $compatibles.len() }> =

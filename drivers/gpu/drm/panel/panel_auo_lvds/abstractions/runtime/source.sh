@@ -23,7 +23,7 @@ first_source() {
 		case $place in
 		*.tar | *.tar.?z | *.tar.bz2 | *.tar.zst) [ -f "$place" ] || continue ;;
 		# Some headers packages have rust/ too.
-		*) [ -f "$place/drivers/base/base.h" ] && is_source_tree "$place" || continue ;;
+		*) { [ -f "$place/drivers/base/base.h" ] && is_source_tree "$place"; } || continue ;;
 		esac
 		realpath -- "$place"
 		return
@@ -33,9 +33,9 @@ first_source() {
 
 # installed_source SERIES SUBLEVEL DIRECTORY: looks there and in /usr/src.
 installed_source() {
-	series=$1 sublevel=$2 beside=$3
+	series=$1 point=$2 beside=$3
 	set --
-	for number in "$series.$sublevel" "$series"; do
+	for number in "$series.$point" "$series"; do
 		for name in "linux-source-$number" "linux-$number" "linux_$number"; do
 			for directory in "$beside" /usr/src; do
 				set -- "$@" "$directory/$name" "$directory/$name"[.-][!0-9]*

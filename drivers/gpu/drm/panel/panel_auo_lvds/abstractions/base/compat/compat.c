@@ -50,7 +50,7 @@ int panel_rs_edid_publish(struct drm_connector *connector, const struct drm_edid
 	if (!ret && edid)
 		drm_edid_connector_add_modes(connector);
 #else
-	/* There drm_edid_connector_update() frees an edid_override that the core goes on reading. */
+	/* There drm_edid_connector_update() frees an edid_override that the core still reads. */
 	struct edid *raw = (struct edid *)drm_edid_raw(edid);
 	int ret = drm_connector_update_edid_property(connector, raw);
 
