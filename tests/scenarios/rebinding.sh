@@ -4,8 +4,8 @@
 # A host keeps the first panel that it found, while the driver comes and goes a hundred times.
 
 allocated() {
-	# Some memory is freed only after a grace period.
-	sleep 2
+	# kfree_rcu() gathers memory for up to five seconds, and then waits for a grace period.
+	sleep 12
 	awk '/^kmalloc-/ { n += $2 } END { print n }' /proc/slabinfo
 }
 

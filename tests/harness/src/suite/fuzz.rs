@@ -158,7 +158,7 @@ fn device_trees(context: &Context) -> Result<()> {
         );
         ensure!(
             state.is_empty()
-                || (state.lines().count() == 34
+                || (state.lines().count() == 35
                     && state
                         .bytes()
                         .all(|byte| byte == b'\n' || (32..127).contains(&byte))),
