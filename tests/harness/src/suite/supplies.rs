@@ -111,13 +111,14 @@ fn rails() -> Vec<Case> {
         case("rail-within-its-ramp")
             .dts("&reg_vdd { startup-delay-us = <8000>; };")
             .takes("vdd+ to lvds+", 10.0, 14.0),
+        // From 20 ms on, the regulator core's sleep ends on a tick, and which one depends on the kernel.
         case("slow-rails")
             .panel("auo,b140xw02")
             .dts(
-                "&reg_vdd { startup-delay-us = <30000>; }; &reg_vled { \
+                "&reg_vdd { startup-delay-us = <18000>; }; &reg_vled { \
                 regulator-enable-ramp-delay = <10000>; };",
             )
-            .takes("vdd+ to lvds+", 30.0, 35.0)
+            .takes("vdd+ to lvds+", 18.0, 23.0)
             .takes("vled+ to pwm+", 20.0, 24.0),
         case("rail-that-stalls")
             .dts("&reg_vdd { startup-delay-us = <5000>; off-on-delay-us = <700000>; };")
@@ -175,9 +176,9 @@ fn chains() -> Vec<Case> {
             .takes("vdd- to vdd+", 510.0, 520.0),
         passive("passive-behind-a-slow-switch")
             .dts(
-                "&reg_vdd { startup-delay-us = <30000>; }; &filter { startup-delay-us = <9000>; };",
+                "&reg_vdd { startup-delay-us = <18000>; }; &filter { startup-delay-us = <9000>; };",
             )
-            .takes("vdd+ to lvds+", 30.0, 38.0),
+            .takes("vdd+ to lvds+", 18.0, 23.0),
         // The core does not sleep for a regulator that it never switches.
         passive("passive-with-a-delay")
             .dts("&filter { startup-delay-us = <9000>; };")
@@ -243,7 +244,8 @@ fn pulses() -> Vec<Case> {
             Ok(())
         }
     };
-    let at_once = "load_and_light /panel_auo_lvds.ko; expect_lit; blank";
+    // The display's first hotplug event would undo a blank that came before it.
+    let at_once = "load_and_light /panel_auo_lvds.ko; expect_lit; start_dark";
     // A distribution's kernel is too slow for a script to be in time, but its console is.
     let runs_on = |name: &str| pulse(name, at_once).kernel_arguments("fbcon=map:0");
     vec![
