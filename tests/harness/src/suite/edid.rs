@@ -7,12 +7,13 @@ use super::{
     panels::{every_limit_was_seen, JEIDA_18},
     supplies::{at, powered_up},
     synthetic::Edid,
-    Test,
+    Context, Test,
 };
 use crate::{
     boards::lift::TWO_LINKS,
     datasheet::{Timing, PANELS},
 };
+use anyhow::Result;
 
 const NATIVE: Timing = PANELS[0].timing;
 /// What real B101XTN01.1 panels report.
@@ -98,13 +99,14 @@ fn named() -> Vec<Case> {
     cases
 }
 
+fn unknown(name: &str, edid: Edid) -> Case {
+    case(name)
+        .generic()
+        .edid(edid.bytes())
+        .state("model", "unknown")
+}
+
 fn generic() -> Vec<Case> {
-    let unknown = |name: &str, edid: Edid| {
-        case(name)
-            .generic()
-            .edid(edid.bytes())
-            .state("model", "unknown")
-    };
     let eight_bits = || stranger(WSVGA).byte(20, 0xa0);
     let zero_porches = Timing::new(50_400, [1024, 0, 320, 0], [600, 0, 6, 19]);
     vec![
@@ -170,16 +172,6 @@ fn generic() -> Vec<Case> {
             )),
         unknown("depth-not-stated", stranger(WSVGA).byte(19, 3))
             .logs(&["using jeida-18", "data-mapping"]),
-        unknown(
-            "negative-porch",
-            stranger(Timing::new(50_400, [1024, 48, 292, -20], [600, 3, 25, -3])),
-        )
-        .logs(&["back porch is negative"])
-        .modes(
-            Timing::new(50_400, [1024, 48, 272, 0], [600, 3, 22, 0]),
-            "edid",
-            &[],
-        ),
     ]
 }
 
@@ -349,11 +341,25 @@ fn power() -> Vec<Case> {
     ]
 }
 
+fn negative_porch(context: &Context) -> Result<()> {
+    // Linux 6.1's core lengthens the line instead, and lists the result beside our mode.
+    let (file, mending) = ("drivers/gpu/drm/drm_edid.c", "htotal = mode->hsync_end + 1");
+    let others: &[&str] = match context.machine()?.kernel.source_has(file, mending) {
+        true => &["50400"],
+        false => &[],
+    };
+    let given = Timing::new(50_400, [1024, 48, 292, -20], [600, 3, 25, -3]);
+    let cut = Timing::new(50_400, [1024, 48, 272, 0], [600, 3, 22, 0]);
+    unknown("", stranger(given))
+        .logs(&["back porch is negative"])
+        .modes(cut, "edid", others)
+        .run(context)
+        .map(drop)
+}
+
 pub fn tests() -> Vec<Test> {
-    group(
-        "edid",
-        [named(), generic(), broken(), replaced(), power()]
-            .into_iter()
-            .flatten(),
-    )
+    let cases = [named(), generic(), broken(), replaced(), power()];
+    let mut tests = group("edid", cases.into_iter().flatten());
+    tests.push(Test::new("edid/negative-porch", negative_porch));
+    tests
 }
