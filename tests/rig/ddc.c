@@ -5,7 +5,7 @@
  * one, is on; with "rig,zeros-when-off" it reads as zeros instead. It starts with the content of
  * "rig,edid". Its debugfs files:
  *
- *	edid	the content
+ *	edid	takes a new content
  *	error	the errno that every transfer fails with, or 0
  *	reads	how many times the whole block was read
  */
@@ -21,7 +21,6 @@
 struct ddc {
 	struct i2c_adapter adapter;
 	struct regulator *vcc;
-	struct debugfs_blob_wrapper blob;
 	u8 edid[128];
 	u8 offset;
 	u32 hertz;
@@ -68,6 +67,20 @@ static const struct i2c_algorithm algorithm = {
 	.functionality = functionality,
 };
 
+/* An older kernel's blob cannot be written to. */
+static ssize_t write_edid(struct file *file, const char __user *bytes, size_t count, loff_t *at)
+{
+	struct ddc *ddc = file->private_data;
+
+	return simple_write_to_buffer(ddc->edid, sizeof(ddc->edid), at, bytes, count);
+}
+
+static const struct file_operations edid_fops = {
+	.owner = THIS_MODULE,
+	.open = simple_open,
+	.write = write_edid,
+};
+
 static int ddc_probe(struct platform_device *pdev)
 {
 	struct device *dev = &pdev->dev;
@@ -84,11 +97,9 @@ static int ddc_probe(struct platform_device *pdev)
 	of_property_read_u8_array(dev->of_node, "rig,edid", ddc->edid, sizeof(ddc->edid));
 	ddc->hertz = I2C_MAX_STANDARD_MODE_FREQ;
 	of_property_read_u32(dev->of_node, "clock-frequency", &ddc->hertz);
-	ddc->blob.data = ddc->edid;
-	ddc->blob.size = sizeof(ddc->edid);
 
 	directory = rig_directory(dev);
-	debugfs_create_blob("edid", 0600, directory, &ddc->blob);
+	debugfs_create_file("edid", 0200, directory, ddc, &edid_fops);
 	debugfs_create_u32("error", 0600, directory, &ddc->error);
 	debugfs_create_u32("reads", 0600, directory, &ddc->reads);
 

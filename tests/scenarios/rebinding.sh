@@ -22,7 +22,8 @@ come_and_go() {
 }
 
 host get
-come_and_go 1
+# The kernel starts more worker threads at first, and keeps them.
+come_and_go 20
 before=$(allocated)
 come_and_go 20
 grown=$(($(allocated) - before))

@@ -16,6 +16,8 @@ const PWM_HIGH_WHILE_OFF: &[&str] = &[
     "vled+ to pwm+",
     "pwm- to vled-",
     "bl_en- to pwm-",
+    // On Linux 6.1, whose pwm-backlight disables the PWM, the pin never falls.
+    "pwm+ to bl_en+",
 ];
 
 const NATIVE: Timing = PANELS[0].timing;
