@@ -17,7 +17,7 @@ use crate::{
         scenario::{self, Driver, Scenario},
         Machine,
     },
-    provision::checkout,
+    provision::{checkout, kernel::Kernel},
 };
 use anyhow::{ensure, Context as _, Result};
 
@@ -45,7 +45,8 @@ fn sends(case: Case, format: &'static str) -> Case {
 }
 
 /// Adds what is to be expected behind the case's host.
-pub fn as_expected(case: Case, series: (u32, u32)) -> Case {
+pub fn as_expected(case: Case, kernel: &Kernel) -> Case {
+    let series = kernel.source.series;
     let Some(host) = case.scenario.host else {
         return case;
     };
@@ -68,9 +69,17 @@ pub fn as_expected(case: Case, series: (u32, u32)) -> Case {
         .state("host", host.name.replace("vc4-dpi", ENCODER).as_str())
         .lights(lights);
     match host.name {
-        "tc358775" => case
-            .logs(&["tc358775 starts the signal late", "50 ms"])
-            .breaks(UPPER_LIMITS),
+        "tc358775" => {
+            // Only then does the DSI host's sleep come between the signal's end and `unprepare`.
+            let stops_late =
+                kernel.source_has("drivers/gpu/drm/bridge/tc358775.c", "pre_enable_prev_first");
+            case.logs(&["tc358775 starts the signal late", "50 ms"])
+                .breaks(if stops_late {
+                    UPPER_LIMITS
+                } else {
+                    &["vdd+ to lvds+"]
+                })
+        }
         "sun4i" | "stm-lvds" => late_start(case).logs(&[host.name, "keeping VDD on", "50 ms"]),
         _ if is_dead(host, series) => late_start(case).logs(&["never calls the panel", "50 ms"]),
         _ => case.breaks(&[]),
@@ -88,7 +97,7 @@ fn every_host() -> Vec<Test> {
                 let case = behind(host.name, "")
                     .panel(panel.compatible)
                     .script_file("any-board");
-                as_expected(case, context.machine()?.kernel.source.series)
+                as_expected(case, &context.machine()?.kernel)
                     .run(context)
                     .map(drop)
             },

@@ -43,7 +43,7 @@ fn run_behind(context: &Context, root: &Node, host: &str) -> Result<()> {
     let mut scenario = boards::scenario(&lift(root, panel, &compatibles)?, &compatibles[0]);
     scenario.host = Host::named(host)?;
     let case = case("").with(|own| *own = scenario);
-    as_expected(case, context.machine()?.kernel.source.series)
+    as_expected(case, &context.machine()?.kernel)
         .run(context)
         .map(drop)
 }
