@@ -141,7 +141,8 @@ impl Machine {
             "virt"
         };
         let dtb = work.join(qemu::DTB);
-        let pwm = match self.kernel.source_has("drivers/pwm/Makefile", "pwm-gpio") {
+        let has_pwm_gpio = self.kernel.source_has("drivers/pwm/Makefile", "pwm-gpio");
+        let pwm = match has_pwm_gpio {
             true => "",
             false => r#"&pwm { compatible = "rig,pwm"; };"#,
         };
@@ -159,7 +160,8 @@ impl Machine {
         {
             needs::OTHER_CONSUMER.check(&self.kernel)?;
         }
-        let wiring = Wiring::read(&dtb, scenario)?;
+        let mut wiring = Wiring::read(&dtb, scenario)?;
+        wiring.wires.pwm_toggles &= has_pwm_gpio;
         if wiring.lacks_inverter {
             devicetree::add_inverter(&self.kernel, &dtb)?;
         }

@@ -126,7 +126,7 @@ pub struct Arguments {
 fn everyday_tests() -> Vec<Test> {
     let groups = [
         kunit::tests,
-        panels::tests,
+        || panels::tests(Arch::Arm),
         led_enable::models,
         led_enable::cases,
         checker::tests,
@@ -179,7 +179,7 @@ fn further_groups(setup: &Setup) -> Vec<Group> {
         install::tests,
         distributions::tests,
     ]);
-    let panels = || joined(&[panels::tests, led_enable::models]);
+    let panels = || joined(&[|| panels::tests(Arch::Arm), led_enable::models]);
     let on_arm64 = || joined(&[lifecycle, faults::tests]);
     let group =
         |prefix: &str, setup: Setup, flavour, tests| (prefix.to_owned(), setup, flavour, tests);
@@ -222,7 +222,12 @@ fn further_groups(setup: &Setup) -> Vec<Group> {
         debians(DEBIAN_12, "arm64/", Flavour::ARM64, on_arm64()),
         debians(DEBIAN_13, "", Flavour::DEMO, everyday_tests()),
         debians(DEBIAN_13, "arm64/", Flavour::ARM64, on_arm64()),
-        debians(OLDER_BACKPORT, "arm64/", Flavour::ARM64, panels::tests()),
+        debians(
+            OLDER_BACKPORT,
+            "arm64/",
+            Flavour::ARM64,
+            panels::tests(Arch::Arm64),
+        ),
         group("", setup.clone(), Flavour::DEMO, builds),
     ]
 }

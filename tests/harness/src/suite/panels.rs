@@ -9,6 +9,7 @@ use super::{
 use crate::{
     datasheet::{Panel, Timing, PANELS},
     machine::{outcome::Outcome, scenario::Scenario},
+    provision::kernel::Arch,
 };
 use anyhow::{ensure, Context, Result};
 
@@ -81,7 +82,7 @@ pub fn every_limit_was_seen(outcome: &Outcome) -> Result<()> {
     Ok(())
 }
 
-fn end_to_end(panel: &'static Panel) -> Case {
+fn end_to_end(panel: &'static Panel, arch: Arch) -> Case {
     case(panel.limits.name)
         .panel(panel.compatible)
         .script(&Scenario::default().script)
@@ -102,7 +103,11 @@ fn end_to_end(panel: &'static Panel) -> Case {
         .state("model", panel.limits.name)
         .state("power", "off")
         .check(|outcome| check_modetest(outcome, panel.timing))
-        .check(|outcome| check_bars(outcome, panel.timing))
+        .check(move |outcome| match arch {
+            Arch::Arm => check_bars(outcome, panel.timing),
+            // That board's display is only memory, of which the emulator shows no picture.
+            Arch::Arm64 => Ok(()),
+        })
         .check(every_limit_was_seen)
         .check(|outcome| same(outcome.panel_messages().len(), 1, "the number of log lines"))
         .check(|outcome| {
@@ -114,7 +119,7 @@ fn end_to_end(panel: &'static Panel) -> Case {
         })
 }
 
-pub fn tests() -> Vec<Test> {
+pub fn tests(arch: Arch) -> Vec<Test> {
     let others = [
         case("revision-compatible")
             .node(r#"compatible = "auo,b101xtn01.1", "auo,b101xtn01";"#)
@@ -136,5 +141,6 @@ pub fn tests() -> Vec<Test> {
             .dts("/delete-node/ &reg_vdd;")
             .check(every_limit_was_seen),
     ];
-    group("panels", PANELS.iter().map(end_to_end).chain(others))
+    let models = PANELS.iter().map(|panel| end_to_end(panel, arch));
+    group("panels", models.chain(others))
 }
