@@ -113,11 +113,12 @@ impl Release {
         let flavour = if arch == Arch::Arm { "armmp" } else { "arm64" };
         let apt = Apt::open_in(&tools.cache, self.suite, arch.debian_name())?;
         let series = self.series.replace('.', r"\.");
-        let pattern = format!(r"^linux-headers-{series}\.[0-9]+(-[0-9]+|\+deb[0-9.]+)-{flavour}$");
+        // A new kernel's headers come before its image, which has to be signed.
+        let pattern = format!(r"^linux-image-{series}\.[0-9]+(-[0-9]+|\+deb[0-9.]+)-{flavour}$");
         let newest = (apt.packages_named(&pattern)?.into_iter())
             .max_by_key(|name| apt::numbers_in(name))
             .with_context(|| format!("{} has no Linux {series} for {flavour}", self.suite))?;
-        let release = newest.trim_start_matches("linux-headers-");
+        let release = newest.trim_start_matches("linux-image-");
         let abi = release.trim_end_matches(&format!("-{flavour}"));
         let named = |pattern: String| apt.packages_named(&pattern.replace('+', r"\+"));
 
