@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     datasheet::VDD_OFF,
-    machine::{devicetree, needs::Need},
+    machine::{devicetree, needs::Need, scenario::Driver},
     provision::checkout,
 };
 use std::fs;
@@ -42,6 +42,15 @@ pub fn cases() -> Vec<Case> {
                 sleep 1; unbind 2>/dev/null; modetest -M $DRM_DRIVER -c >/dev/null 2>&1
                 [ -n \"$(holder)\" ] || expect '' \"$(holder $DISPLAY_DEVICE)\" \"the display's driver\"",
             ),
+        case("display-of-a-rival-is-not-linked")
+            .with(|scenario| scenario.driver = Driver::PanelSimple)
+            .kernel_arguments("fw_devlink=off drm_kms_helper.fbdev_emulation=0")
+            .tolerates(&["Specify missing", "held by panel-simple"])
+            .script(&format!(
+                "{LINK}; insmod /panel_auo_lvds.ko; unbind_display
+                bind $DISPLAY_DRIVER $DISPLAY_DEVICE || fail 'no display'
+                sleep 1; refused test -e $LINK"
+            )),
         case("nothing-is-probed-without-autoprobe")
             .unloaded()
             .script(

@@ -124,11 +124,11 @@ impl<T: Driver> InUse for Binding<T> {
 pub struct Module<T: Driver + Matches> {
     // Dropped in this order.
     #[pin]
-    _watch: BusWatch<Binding<T>>,
-    #[pin]
     _unbind: GuardedUnbind<Binding<T>>,
     #[pin]
     _driver: driver::Registration<platform::Adapter<compat::Platform<Binding<T>>>>,
+    #[pin]
+    _watch: BusWatch<Binding<T>>,
     _errands: Errands,
     _barrier: ExitBarrier,
 }
@@ -139,7 +139,7 @@ impl<T: Driver + Matches> Module<T> {
             _barrier: ExitBarrier,
             // SAFETY: Only a bound panel and the watch run errands, and they go before this field.
             _errands: unsafe { Errands::new(name) }?,
-            // Before the driver, so that no display can find a panel unseen.
+            // It outlasts the driver at both ends, so that no display can find a panel unseen.
             _watch <- BusWatch::new(name),
             _driver <- driver::Registration::new(name, module),
             // SAFETY: The driver is registered under `name`, and is dropped after this field.

@@ -23,7 +23,7 @@ pub(in crate::abstractions) struct GuardedKeeper;
 // dropped after the driver, and `hold` is called while a panel is bound.
 unsafe impl Keeper for GuardedKeeper {
     fn hold(panel: &Device, display: &Device) -> Result {
-        links::link_display(panel, display)?;
+        links::link_display(panel, display, None)?;
         HOLDS.fetch_add(1, SeqCst);
         if ModuleReference::hold(panel, display).is_err() {
             IS_LATE.store(true, SeqCst);

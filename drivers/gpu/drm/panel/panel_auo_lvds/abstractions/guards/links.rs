@@ -79,12 +79,23 @@ fn try_link_display(panel: &Device, display: &Device) -> Option<()> {
 ///
 /// Until then fw_devlink may have a link of its own there, which would keep its flags; and a link
 /// from a bound display to a transmitter that still probes never comes into force.
-pub(super) fn link_display(panel: &Device, display: &Device) -> Result {
+///
+/// If `driver` is given, a panel that any other driver holds is left alone.
+pub(super) fn link_display(
+    panel: &Device,
+    display: &Device,
+    driver: Option<&'static CStr>,
+) -> Result {
     let (panel, display): (ARef<Device>, ARef<Device>) = (panel.into(), display.into());
     errands::run(move || loop {
         // The lock keeps the panel bound until the link can. It is let go now and then, and the
         // others are only tried, since a display's probe may want it to remove the panel's PWM.
         let lock = Locked::new(&panel);
+        if driver
+            .is_some_and(|name| lock.driver_name().map(CStr::to_bytes) != Some(name.to_bytes()))
+        {
+            return;
+        }
         for _ in 0..PATIENCE {
             if !lock.is_bound() || try_link_display(&panel, &display).is_some() {
                 return;

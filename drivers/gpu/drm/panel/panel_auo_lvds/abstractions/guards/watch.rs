@@ -77,7 +77,7 @@ impl<T: Claimant> BusWatch<T> {
     }
 
     /// Some displays make no call to a panel until a program asks them for modes.
-    fn link_to_our_panels(display: &Device) {
+    fn link_to_our_panels(&self, display: &Device) {
         let after = |last: Option<&Device>| {
             // SAFETY: `last` is null or valid, and the result is null or a new reference.
             unsafe {
@@ -92,7 +92,7 @@ impl<T: Claimant> BusWatch<T> {
         for dev in iter::successors(after(None), |last| after(Some(last))) {
             if Self::is_ours(&dev) && links::leads_to(display, &dev) {
                 // Without memory, the link waits for the display's first call.
-                let _ = links::link_display(&dev, display);
+                let _ = links::link_display(&dev, display, Some(self.our_name));
             }
         }
     }
@@ -126,7 +126,7 @@ impl<T: Claimant> BusWatch<T> {
             }
             // SAFETY: A device that is bound and locked keeps its folder in sysfs.
             if unsafe { bindings::panel_rs_device_has_drm(device::as_raw(dev)) } {
-                Self::link_to_our_panels(dev);
+                this.link_to_our_panels(dev);
             }
         }
         bindings::NOTIFY_DONE as c_int
