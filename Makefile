@@ -36,7 +36,9 @@ fetch-source:
 modules_install: install-config
 	$(KBUILD) modules_install
 	@# The kernel skips this without a System.map, which headers packages lack.
-	PATH="$$PATH:/usr/sbin:/sbin" $(DEPMOD) -b '$(or $(INSTALL_MOD_PATH),/)' "$$($(KBUILD) -s --no-print-directory kernelrelease)"
+	@# The release is the module's: Debian 12's `make kernelrelease` prints another than uname -r.
+	PATH="$$PATH:/usr/sbin:/sbin" $(DEPMOD) -b '$(or $(INSTALL_MOD_PATH),/)' \
+		"$$(tr '\0' '\n' <$(DRIVER_DIR)/panel_auo_lvds.ko | LC_ALL=C sed -n 's/^vermagic=\([^ ]*\).*/\1/p')"
 
 # What keeps panel-simple off our panels.
 install-config: ROOT = $(or $(DESTDIR),$(INSTALL_MOD_PATH))

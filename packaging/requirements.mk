@@ -18,5 +18,5 @@ $(error This kernel has no Module.symvers, which modules_prepare alone does not 
 endif
 
 ifeq ($(shell command -v $(BINDGEN)),)
-$(error $(BINDGEN) is not installed. Install the bindgen package, or name it with BINDGEN=)
+$(error $(BINDGEN) is not in PATH. Install the bindgen package if it is 0.71.1 or later, or run 'cargo install --locked bindgen-cli' and add ~/.cargo/bin to PATH, or name one with BINDGEN=)
 endif

@@ -14,7 +14,7 @@ use crate::{
     machine::{scenario, Machine},
     process::Run,
     provision::{
-        debian::{Release, BACKPORT, DEBIAN_13},
+        debian::{Release, BACKPORT, DEBIAN_12, DEBIAN_13},
         distribution::{Distribution, DISPLAY_MODULES},
         guest::Guest,
         kernel::{Arch, Flavour},
@@ -104,8 +104,15 @@ fn by_hand(system: &Distribution, clone: &Clone, arguments: &[String], out: &Pat
     // Permissions would not stop root, so the headers are watched instead.
     let before = times_under(&system.headers)?;
     let mut make = clone.make(&system.kernel, &system.headers);
-    let said = make.args(arguments).said()?;
+    // Users need no rustfmt, which bindgen would look for.
+    let said = make.args(arguments).env("RUSTFMT", "/nonexistent").said()?;
     says(&said, CARRIES_RUNTIME)?;
+    let is_alarming = |line: &&str| {
+        let words = ["error:", "warning:", "Failed"];
+        words.iter().any(|word| line.contains(word)) && !line.contains("the compiler differs")
+    };
+    let alarms: Vec<&str> = said.lines().filter(is_alarming).collect();
+    ensure!(alarms.is_empty(), "the build said {alarms:#?}");
     ensure!(
         times_under(&system.headers)? == before,
         "the build wrote to the headers"
@@ -395,6 +402,11 @@ pub fn tests() -> Vec<Test> {
         }),
         Test::new("distribution/thumb2", |context| {
             both_ways(context, &thumb2(context)?, &[], |_, _| Ok(()))
+        }),
+        Test::new("distribution/debian-12", |context| {
+            let system = debian(context, DEBIAN_12)?;
+            let source = Vec::from_iter(system.kernel.crate_source()?);
+            by_hand(&system, &Clone::new()?, &source, &context.out)
         }),
         Test::new("distribution/debian-13", debian_13_and_its_backport),
         Test::new("distribution/debian-unfit-kernels", unfit_kernels),

@@ -25,7 +25,7 @@ rustflags-y = $(panel-rs-own-flags) $(panel-rs-cfi-flags) $(panel-rs-origin-cfg)
 	$(call panel-rs-crate-cfg,$(panel-rs-crates))
 
 quiet_cmd_panel_rs_bindgen = BINDGEN $@
-      cmd_panel_rs_bindgen = $(BINDGEN) $< -o $@ --rust-target 1.77 --use-core \
+      cmd_panel_rs_bindgen = $(BINDGEN) $< -o $@ --rust-target 1.77 --use-core --formatter=none \
 	--ctypes-prefix ffi --no-layout-tests --no-derive-debug --no-derive-copy \
 	--no-prepend-enum-name --no-doc-comments --default-non-copy-union-style manually_drop \
 	$(shell grep '^--' $(panel-rs-dir)/bindgen_parameters) -- -Wp,-MMD,$(depfile) $(panel-rs-cflags)
