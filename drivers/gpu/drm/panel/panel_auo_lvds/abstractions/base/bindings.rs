@@ -14,7 +14,8 @@
     non_camel_case_types,
     non_snake_case,
     non_upper_case_globals,
-    unknown_lints,
+    unknown_lints, // The next is from rustc 1.88, and newer bindgens name it too.
+    unnecessary_transmutes,
     unreachable_pub,
     unsafe_op_in_unsafe_fn
 )]
