@@ -2,7 +2,7 @@
 # shellcheck shell=busybox disable=SC2034
 #
 # What a scenario can use. /board.sh sets MODULE, FIRST_MODULES, HOST_MODULES, PANEL_PATH,
-# PANEL_DEVICE, DRM_DRIVER, DISPLAY_DRIVER and DISPLAY_DEVICE.
+# PANEL_DEVICE, DRM_DRIVER, DISPLAY_DRIVER, DISPLAY_DEVICE and SERIAL.
 
 # shellcheck source=/dev/null
 . /board.sh
@@ -28,7 +28,7 @@ await() {
 	local try
 	for try in $(seq 150); do
 		"$@" && return
-		usleep 20000
+		sleep 0.02
 	done
 	return 1
 }
@@ -48,9 +48,10 @@ screenshot() {
 	local reply
 	touch /tmp/.screenshot
 	echo "guest: screenshot"
-	read -r reply </dev/console
+	read -r reply <"$SERIAL"
 }
 
+# Returns once the display has come, if one does, and its first hotplug event has lit the panel.
 load() {
 	insmod "${1:-$MODULE}" || return
 	await has_display || true
@@ -66,15 +67,15 @@ load_and_light() {
 	unblank 0
 }
 
-has_display() { [ -e /sys/class/graphics/fb0/blank ] || [ -e "$RIG/host" ]; }
+# Also lets the display's first hotplug event pass, which would undo a blank that came before it.
+has_display() {
+	[ -e "$RIG/host" ] || { [ -e /sys/class/graphics/fb0/blank ] && echo >"$RIG/hotplug"; }
+}
+
 blank() { echo 4 >"/sys/class/graphics/fb${1:-0}/blank"; }
 unblank() { echo 0 >"/sys/class/graphics/fb${1:-0}/blank"; }
-
-# The display's first hotplug event lights the panel if it comes after the framebuffer.
-start_dark() {
-	sleep 1
-	blank
-}
+# Users' scripts may call it so.
+start_dark() { blank; }
 
 bars_are_up() { grep -qs 'allocated by = modetest' "$DEBUG"/dri/0/state; }
 
@@ -103,12 +104,17 @@ state() { sed -n "s/^$1: //p" "$DEBUG/drm_panel-${2:-$PANEL_DEVICE}/state"; }
 # Prints the level of a line of gpio1.
 line() { echo $(($(cat "$RECORDER/levels") >> $1 & 1)); }
 
-# expect_pins LEVELS: of vdd, lvds, vled and bl_en, in that order.
-expect_pins() {
+# Sets PINS to the levels of vdd, lvds, vled and bl_en.
+read_pins() {
 	# Builtins alone: under KASAN, a fork takes longer than most of the sequence.
 	local n
 	read -r n <"$RECORDER/levels"
-	expect "$1" "$((n & 1))$((n >> 1 & 1))$((n >> 2 & 1))$((n >> 4 & 1))" "vdd, lvds, vled, bl_en"
+	PINS=$((n & 1))$((n >> 1 & 1))$((n >> 2 & 1))$((n >> 4 & 1))
+}
+
+expect_pins() {
+	read_pins
+	expect "$1" "$PINS" "vdd, lvds, vled, bl_en"
 }
 expect_lit() { expect_pins 1111; }
 expect_off() { expect_pins 0000; }

@@ -18,6 +18,7 @@ mod waveform;
 use anyhow::Result;
 use clap::{builder::BoolishValueParser, ArgAction, Parser};
 use machine::Machine;
+use process::both;
 use provision::{
     kernel::{Flavour, Kernel},
     source::{Origin, Source, DEFAULT_SERIES},
@@ -75,7 +76,14 @@ impl Setup {
     pub fn tools_and_source(&self) -> Result<(Tools, Source)> {
         let origin = Origin::parse(&self.kernel)?;
         let cache = Cache::open(&self.cache)?;
-        Ok((Tools::provision(&cache)?, origin.provision(&cache)?))
+        both(|| Tools::provision(&cache), || origin.provision(&cache))
+    }
+
+    /// Adds the tools that a demo can do without.
+    fn for_checking(&self) -> Result<&Self> {
+        Origin::parse(&self.kernel)?;
+        Tools::provision(&Cache::open(&self.cache)?)?.add_for_checking()?;
+        Ok(self)
     }
 
     /// Returns the kernel that the user chose, built if it is only a source.
@@ -121,21 +129,23 @@ impl Setup {
     }
 }
 
-fn main() -> ExitCode {
-    let Cli { setup, command } = Cli::parse();
-    let passed = match command {
+fn run(Cli { setup, command }: Cli) -> Result<bool> {
+    match command {
         Command::Demo(arguments) => commands::demo::run(&setup, &arguments),
         Command::CheckCapture(arguments) => commands::capture::run(&arguments),
-        Command::Test(arguments) => suite::run(&setup, &arguments, false),
-        Command::TestAll(arguments) => suite::run(&setup, &arguments, true),
+        Command::Test(arguments) => suite::run(setup.for_checking()?, &arguments, false),
+        Command::TestAll(arguments) => suite::run(setup.for_checking()?, &arguments, true),
         Command::TestBoards(arguments) => commands::boards::run(&setup, &arguments),
         Command::TestEdids(arguments) => commands::edids::run(&setup, &arguments),
         Command::Soak(arguments) => commands::soak::run(&setup, &arguments),
-        Command::Bench(arguments) => commands::bench::run(&setup, &arguments),
-        Command::Doc => commands::doc::run(&setup.with_rust(true)),
-        Command::Lint => commands::lint::run(&setup.with_rust(true)),
-    };
-    match passed {
+        Command::Bench(arguments) => commands::bench::run(setup.for_checking()?, &arguments),
+        Command::Doc => commands::doc::run(setup.with_rust(true).for_checking()?),
+        Command::Lint => commands::lint::run(setup.with_rust(true).for_checking()?),
+    }
+}
+
+fn main() -> ExitCode {
+    match run(Cli::parse()) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
         Err(error) => {

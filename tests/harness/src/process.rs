@@ -2,14 +2,18 @@
 
 //! Running other programs.
 
-use anyhow::{bail, Context, Result};
+use anyhow::{bail, ensure, Context, Result};
 use std::{
     fs::{self, File},
+    panic::resume_unwind,
     path::Path,
     process::{Command, Stdio},
+    sync::mpsc::{self, RecvTimeoutError},
     thread,
     time::{Duration, Instant},
 };
+
+const HEARTBEAT: Duration = Duration::from_secs(10);
 
 pub trait Run {
     /// Returns the standard output, or an error with what the program said.
@@ -72,40 +76,59 @@ impl Run for Command {
     }
 
     fn with_percent(&mut self, title: &str, log: &Path, lines: Option<usize>) -> Result<()> {
-        eprintln!("==> {title}");
         let file = File::create(log).with_context(|| format!("cannot write {}", log.display()))?;
-        let mut child = self
-            .stdin(Stdio::null())
+        self.stdin(Stdio::null())
             .stdout(file.try_clone()?)
-            .stderr(file)
-            .spawn()
-            .with_context(|| format!("cannot run {:?}", self.get_program()))?;
+            .stderr(file);
         let read_log = || String::from_utf8_lossy(&fs::read(log).unwrap_or_default()).into_owned();
-        let (start, mut reported) = (Instant::now(), Instant::now());
-        loop {
-            match child.try_wait()? {
-                Some(status) if status.success() => return Ok(()),
-                Some(_) => bail!(
-                    "{title} failed; the end of {}:\n{}",
-                    log.display(),
-                    tail(&read_log(), 30)
-                ),
-                None => thread::sleep(Duration::from_millis(50)),
-            }
-            if reported.elapsed() > Duration::from_secs(20) {
-                reported = Instant::now();
-                let log = read_log();
-                let share = lines.map_or(String::new(), |lines| {
-                    format!("{:3}%", (100 * log.lines().count() / lines).min(99))
-                });
-                eprintln!(
-                    "    {:4} s {share} {}",
-                    start.elapsed().as_secs(),
-                    tail(&log, 1)
-                );
-            }
-        }
+        let news = || {
+            let log = read_log();
+            let share = lines.map_or(String::new(), |lines| {
+                format!("{:3}% ", (100 * log.lines().count() / lines).min(99))
+            });
+            share + &tail(&log, 1)
+        };
+        let status = step_with_news(title, news, || self.status())
+            .with_context(|| format!("cannot run {:?}", self.get_program()))?;
+        ensure!(
+            status.success(),
+            "{title} failed; the end of {}:\n{}",
+            log.display(),
+            tail(&read_log(), 30)
+        );
+        Ok(())
     }
+}
+
+/// Announces some work, and shows that it is alive until it is done.
+pub fn step<T>(title: &str, work: impl FnOnce() -> T) -> T {
+    step_with_news(title, || title.to_owned(), work)
+}
+
+fn step_with_news<T>(title: &str, news: impl Fn() -> String + Send, work: impl FnOnce() -> T) -> T {
+    eprintln!("==> {title}");
+    let (start, (running, ended)) = (Instant::now(), mpsc::channel::<()>());
+    thread::scope(|scope| {
+        scope.spawn(move || {
+            while ended.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout) {
+                eprintln!("    {:4} s  {}", start.elapsed().as_secs(), news());
+            }
+        });
+        let _running = running;
+        work()
+    })
+}
+
+/// Does two things at once. Unlike a pool's, these threads may wait for each other's locks.
+pub fn both<A: Send, B>(
+    first: impl FnOnce() -> Result<A> + Send,
+    second: impl FnOnce() -> Result<B>,
+) -> Result<(A, B)> {
+    thread::scope(|scope| {
+        let (first, second) = (scope.spawn(first), second());
+        let first = first.join().unwrap_or_else(|panic| resume_unwind(panic));
+        Ok((first?, second?))
+    })
 }
 
 pub fn cores() -> usize {

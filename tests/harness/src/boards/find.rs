@@ -7,7 +7,10 @@ use crate::{
     input::text::{read_bytes, MIB},
     machine::tree::Node,
     process::Run,
-    provision::{source::Source, tools::Tools},
+    provision::{
+        source::{Source, DEFAULT_SERIES},
+        tools::Tools,
+    },
 };
 use anyhow::{bail, ensure, Context, Result};
 use std::{collections::HashSet, fs, path::Path};
@@ -103,7 +106,10 @@ impl LvdsPanels {
         }
         match panels[..] {
             [panel] => Ok(panel),
-            [] => bail!("it has no panel; add one, or give the path of its node with NODE="),
+            [] => bail!(
+                "it has no panel that this kernel knows for an LVDS one; give the path of its node \
+                with NODE=, or if the panel is a recent one, add KERNEL={DEFAULT_SERIES}"
+            ),
             _ => bail!(
                 "it has several panels; choose one of {:?} with NODE=",
                 panels.iter().map(|node| &node.path).collect::<Vec<_>>()

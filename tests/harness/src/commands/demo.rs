@@ -14,10 +14,11 @@ use crate::{
         host::{Host, ENCODER},
         scenario::{Driver, Eeprom, Scenario, REPLACEMENT_EDID},
     },
-    provision::checkout,
+    process::step,
+    provision::{checkout, debian::DEBIAN_13, source::DEFAULT_SERIES},
     Setup,
 };
-use anyhow::{ensure, Context, Result};
+use anyhow::{bail, ensure, Context, Result};
 use std::{
     fs,
     path::{Path, PathBuf},
@@ -54,6 +55,34 @@ pub struct Arguments {
     /// Seconds of the host's time after which the guest counts as hung.
     #[arg(long, env = "TIMEOUT", default_value_t = 120)]
     timeout: u32,
+    /// The demo has a default of its own, so it must know whether these two were given.
+    #[arg(long, env = "KERNEL", hide = true)]
+    given_kernel: Option<String>,
+    #[arg(long, env = "RUST", hide = true)]
+    given_rust: Option<String>,
+}
+
+/// Words that a script or a command line has only if it needs a kernel of our own making.
+const NOT_IN_DEBIANS: [(&str, &str); 4] = [
+    ("failslab", "fault injection"),
+    ("fail-nth", "fault injection"),
+    ("make-it-fail", "fault injection"),
+    ("kunit", "KUnit"),
+];
+
+fn check_debians_will_do(scenario: &Scenario) -> Result<()> {
+    let texts = [
+        ("SCRIPT", &scenario.script),
+        ("CMDLINE", &scenario.kernel_arguments),
+    ];
+    for (variable, text) in texts {
+        let mut lines = text.lines().filter(|line| !line.trim().starts_with('#'));
+        let needed = |line: &str| NOT_IN_DEBIANS.iter().find(|(word, _)| line.contains(word));
+        if let Some((word, feature)) = lines.find_map(needed) {
+            bail!("{variable} uses {word}, but Debian's kernel has no {feature}; add KERNEL={DEFAULT_SERIES}");
+        }
+    }
+    Ok(())
 }
 
 /// Returns the compatibles that the binding lists.
@@ -148,11 +177,34 @@ impl Arguments {
 }
 
 pub fn run(setup: &Setup, arguments: &Arguments) -> Result<bool> {
-    let (scenario, out) = (arguments.scenario(setup)?, &arguments.out);
+    if arguments.given_kernel.is_some() || arguments.given_rust.as_deref() == Some("y") {
+        return light(setup, arguments, &arguments.scenario(setup)?);
+    }
+    let setup = setup.with_kernel(DEBIAN_13.name);
+    let scenario = arguments.scenario(&setup)?;
+    check_debians_will_do(&scenario)?;
+    let passed = light(&setup, arguments, &scenario);
+    let is_users_own = scenario.overlay.is_some()
+        || scenario.host.is_some()
+        || arguments.script.is_some()
+        || !arguments.cmdline.is_empty();
+    if is_users_own && !matches!(passed, Ok(true)) {
+        eprintln!(
+            "This was Debian's Linux {}. If you need a driver, a header or a behaviour of a newer \
+            kernel, add KERNEL={DEFAULT_SERIES}.",
+            DEBIAN_13.series
+        );
+    }
+    passed
+}
+
+fn light(setup: &Setup, arguments: &Arguments, scenario: &Scenario) -> Result<bool> {
+    let out = &arguments.out;
     fs::create_dir_all(out).with_context(|| format!("cannot make OUT={out:?}"))?;
     let machine = setup.machine()?;
-    eprintln!("==> Setting up the board and booting it");
-    let outcome = machine.boot(&scenario)?;
+    let outcome = step("Setting up the board and booting it", || {
+        machine.boot(scenario)
+    })?;
     outcome.save(out)?;
 
     println!(

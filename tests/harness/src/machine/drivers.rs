@@ -2,10 +2,12 @@
 
 //! Other people's drivers that a board needs, where the kernel has them as modules or not at all.
 
+use super::{card, scenario::Scenario};
 use crate::{
     process::Run,
     provision::{
         checkout, digest,
+        guest::Guest,
         kernel::{find_file, Arch, Kernel},
     },
 };
@@ -16,22 +18,21 @@ use std::{
     process::Command,
 };
 
-/// In the order in which they probe when built in.
+/// What our own kernels have built in, in the order in which it probes there.
 fn of_the_board(arch: Arch) -> &'static [&'static str] {
     match arch {
-        Arch::Arm => &["gpio-mxc", "pwm-gpio", "pwm_bl", "lvds-codec", "mxsfb"],
-        Arch::Arm64 => &["pwm-gpio", "pwm_bl", "fixed", "lvds-codec", "arcpgu"],
+        Arch::Arm => &[
+            "gpio-mxc",
+            "pwm-gpio",
+            "pwm_bl",
+            "lvds-codec",
+            "mxsfb",
+            "i2c-imx",
+        ],
+        Arch::Arm64 => &["pwm-gpio", "pwm_bl", "fixed", "lvds-codec"],
     }
 }
-
-/// The modules that a device tree asks for by having one of these words in it.
-const ON_DEMAND: [(&str, &str); 5] = [
-    ("ddc-i2c-bus", "i2c-dev"),
-    ("ddc-i2c-bus", "i2c-imx"),
-    ("gpio-backlight", "gpio_backlight"),
-    ("regulator-output", "userspace-consumer"),
-    ("encoder2", "arcpgu"),
-];
+const OF_EVERY_BOARD: [&str; 4] = ["arcpgu", "i2c-dev", "gpio_backlight", "userspace-consumer"];
 
 pub struct Drivers {
     kernel: Kernel,
@@ -99,16 +100,20 @@ impl Drivers {
         Ok(())
     }
 
-    /// Returns the modules for a board with this compiled tree, in the order of loading.
-    pub fn for_board(&self, dtb: &[u8]) -> Result<Vec<PathBuf>> {
+    /// Returns the modules that are loaded before the rig, in order.
+    pub fn for_board(&self, scenario: &Scenario) -> Result<Vec<PathBuf>> {
         let mut list = Vec::new();
         if self.kernel.packages.is_none() {
             return Ok(list);
         }
-        let has = |word: &str| dtb.windows(word.len()).any(|part| part == word.as_bytes());
-        let wanted = ON_DEMAND.iter().filter(|(word, _)| has(word));
-        let always = of_the_board(self.kernel.flavour.arch).iter().copied();
-        for name in always.chain(wanted.map(|(_, name)| *name)) {
+        let board = of_the_board(self.kernel.flavour.arch);
+        let names = match (scenario.guest, &scenario.card) {
+            // The rest is udev's to find.
+            (Guest::OnCard, _) => vec!["gpio-mxc"],
+            (_, Some(_)) => [board, &card::DRIVERS].concat(),
+            (_, None) => [board, &OF_EVERY_BOARD].concat(),
+        };
+        for name in names {
             if let Some(module) = self.find(name) {
                 self.add_with_dependencies(&module, &mut list)?;
             }

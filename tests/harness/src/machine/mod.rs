@@ -2,6 +2,7 @@
 
 //! Booting a scenario on an emulated board.
 
+pub mod card;
 pub mod devicetree;
 mod drivers;
 pub mod host;
@@ -15,8 +16,10 @@ pub mod wiring;
 
 use crate::{
     datasheet,
+    process::{both, step},
     provision::{
         checkout,
+        guest::Guest,
         kernel::{Arch, Kernel},
     },
 };
@@ -27,6 +30,7 @@ use outcome::Outcome;
 use scenario::{Driver, Eeprom, Scenario, REPLACEMENT_EDID};
 use std::{
     fs,
+    os::unix::fs::symlink,
     path::{Path, PathBuf},
     sync::OnceLock,
 };
@@ -46,9 +50,14 @@ pub struct Machine {
 impl Machine {
     /// Builds the driver in this checkout for `kernel`.
     pub fn new(kernel: Kernel) -> Result<Self> {
-        eprintln!("==> Building the module for Linux {}", kernel.name);
-        let module = kernel.module(checkout(), Driver::Ours.name(), &[])?;
-        Self::with_module(kernel, Some(module))
+        let title = format!("Building the module for Linux {}", kernel.name);
+        let ours = || kernel.module(checkout(), Driver::Ours.name(), &[]);
+        let rest = || Self::with_module(kernel.clone(), None);
+        let (module, machine) = step(&title, || both(ours, rest))?;
+        Ok(Self {
+            module: Some(module),
+            ..machine
+        })
     }
 
     pub fn with_module(kernel: Kernel, module: Option<PathBuf>) -> Result<Self> {
@@ -78,8 +87,10 @@ impl Machine {
     /// Returns the stand-ins' module and the host's own.
     fn host_modules(&self, host: &host::Host) -> Result<[PathBuf; 2]> {
         let build = || {
-            self.kernel
-                .module(&checkout().join("tests/hosts"), "stand_ins", &[])
+            let directory = checkout().join("tests/hosts");
+            step("Building the transmitters' drivers", || {
+                self.kernel.module(&directory, "stand_ins", &[])
+            })
         };
         let stand_ins = self
             .stand_ins
@@ -124,7 +135,14 @@ impl Machine {
             chip.resize(256, 0xff);
             fs::write(work.join(qemu::EEPROM), chip.repeat(2))?;
         }
+        if let Some(card) = &scenario.card {
+            symlink(card, work.join(qemu::CARD))?;
+        }
         let options = qemu::Options {
+            may_trace: [&scenario.script, &scenario.kernel_arguments]
+                .iter()
+                .any(|text| text.contains("trac")),
+            boots_card: scenario.guest == Guest::OnCard,
             kernel_arguments: &scenario.kernel_arguments,
             counted_clock: scenario.counted_clock,
             traces_code: scenario.traces_code,
@@ -171,13 +189,21 @@ impl Machine {
     fn write_initramfs(&self, scenario: &Scenario, wiring: &Wiring, work: &Path) -> Result<()> {
         let arch = self.kernel.flavour.arch;
         let mut image = Initramfs::default();
-        for name in ["init", "lib.sh"] {
-            image.add_file(name, &fs::read(checkout().join("tests/guest").join(name))?)?;
+        let start = match scenario.guest {
+            Guest::OnCard => ("conf/conf.d/rig", "desktop/start-rig.sh"),
+            _ => ("init", "guest/init"),
+        };
+        for (name, file) in [
+            start,
+            ("lib.sh", "guest/lib.sh"),
+            ("run.sh", "guest/run.sh"),
+        ] {
+            image.add_file(name, &fs::read(checkout().join("tests").join(file))?)?;
         }
         image.add_file("scenario.sh", scenario.script.as_bytes())?;
 
         // The guest loads what is needed beforehand, and then the rig and the host.
-        let mut first = self.drivers.for_board(&fs::read(work.join(qemu::DTB))?)?;
+        let mut first = self.drivers.for_board(scenario)?;
         let host = scenario.host.map(|host| self.host_modules(host));
         let host: Vec<PathBuf> = host.transpose()?.into_iter().flatten().collect();
         let panels = [Driver::Ours, Driver::PanelSimple, Driver::PanelLvds];
@@ -185,6 +211,7 @@ impl Machine {
             .into_iter()
             .filter_map(|driver| self.module_of(driver));
         let later: Vec<PathBuf> = panels
+            .filter(|_| scenario.guest != Guest::OnCard)
             .chain([self.rig.clone()])
             .chain(host.clone())
             .collect();
@@ -220,6 +247,7 @@ impl Machine {
                 "DRM_DRIVER=arcpgu DISPLAY_DRIVER=arcpgu DISPLAY_DEVICE=7f000000.display"
             }
         };
+        let port = qemu::serial_port(arch);
         // dtc allows no quote in a node's name.
         let panel = format!(
             "PANEL_PATH='{}' PANEL_DEVICE='{}'",
@@ -228,7 +256,7 @@ impl Machine {
         );
         image.add_file(
             "board.sh",
-            format!("MODULE={module} {modules} {panel} {display}\n").as_bytes(),
+            format!("MODULE={module} {modules} {panel} {display} SERIAL=/dev/{port}\n").as_bytes(),
         )?;
         if let Some(edid) = &scenario.replacement_edid {
             image.add_directory("usr/lib/firmware")?;
@@ -240,7 +268,10 @@ impl Machine {
         for (name, content) in &scenario.files {
             image.add_file(name, content)?;
         }
-        let base = fs::read(scenario.guest.provision(&self.kernel.tools.cache, arch)?)?;
+        let base = match (scenario.guest, &scenario.card) {
+            (Guest::OnCard, Some(card)) => card::initramfs(&self.kernel, card)?,
+            (guest, _) => fs::read(guest.provision(&self.kernel.tools.cache, arch)?)?,
+        };
         Ok(fs::write(
             work.join(qemu::INITRAMFS),
             [base, image.finish()?].concat(),

@@ -29,6 +29,13 @@ pub struct Outcome {
     pub limits: Limits,
 }
 
+pub struct Picture {
+    pub width: usize,
+    pub height: usize,
+    /// Red, green and blue, row by row.
+    pub pixels: Vec<[u8; 3]>,
+}
+
 /// How the kernel begins a report of its own trouble.
 const WARNINGS: [&str; 10] = [
     "WARNING:",
@@ -83,6 +90,22 @@ impl Outcome {
             waveform,
             wiring,
             limits,
+        })
+    }
+
+    /// Returns the screenshot.
+    pub fn picture(&self) -> Result<Picture> {
+        let png = self.screen.as_deref().context("no screenshot")?;
+        let mut reader = png::Decoder::new(png).read_info()?;
+        let mut bytes = vec![0; reader.output_buffer_size()];
+        let frame = reader.next_frame(&mut bytes)?;
+        let pixels = bytes.chunks(frame.color_type.samples());
+        Ok(Picture {
+            width: frame.width.try_into()?,
+            height: frame.height.try_into()?,
+            pixels: pixels
+                .filter_map(|pixel| pixel.first_chunk().copied())
+                .collect(),
         })
     }
 

@@ -21,14 +21,16 @@ use std::{
 pub const DTB: &str = "board.dtb";
 pub const INITRAMFS: &str = "initramfs.cpio";
 pub const EEPROM: &str = "eeprom.bin";
+pub const CARD: &str = "card.img";
 pub const RECORDING: &str = "recording.txt";
 const CODE_LOG: &str = "code.log";
 pub const SCREEN: &str = "screen.png";
 
 /// Spares a distribution's kernel the slowest steps of its boot, and keeps its console off the panel.
 const SHORTCUTS: &str = "fbcon=map:9 cma=64M cryptomgr.notests audit=0 nokaslr \
-    initcall_blacklist=trace_eval_init,tracer_init_tracefs,ftrace_check_for_weak_functions,\
-    load_system_certificate_list,init_kprobes,jent_mod_init";
+    initcall_blacklist=load_system_certificate_list,jent_mod_init";
+const NO_TRACING: &str = "initcall_blacklist=trace_eval_init,tracer_init_tracefs,\
+    ftrace_check_for_weak_functions,init_kprobes";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ending {
@@ -45,6 +47,10 @@ pub struct Options<'a> {
     /// Whether the guest's clock counts instructions. Without, its CPUs truly run in parallel.
     pub counted_clock: bool,
     pub traces_code: bool,
+    /// Whether the guest may want the kernel's tracers, which take long to start.
+    pub may_trace: bool,
+    /// Whether the system on the SD card is started, as opposed to one of our guests.
+    pub boots_card: bool,
     pub timeout: Duration,
 }
 
@@ -58,13 +64,21 @@ impl Drop for Emulator {
     }
 }
 
+/// Returns the guest's name for the port on which the host listens.
+pub fn serial_port(arch: Arch) -> &'static str {
+    match arch {
+        Arch::Arm => "ttymxc0",
+        Arch::Arm64 => "ttyAMA0",
+    }
+}
+
 fn command(kernel: &Kernel, directory: &Path, options: &Options) -> Command {
-    let (program, machine, console) = match kernel.flavour.arch {
-        Arch::Arm => ("qemu-system-arm", "-M mcimx6ul-evk -m 512", "ttymxc0"),
+    let console = serial_port(kernel.flavour.arch);
+    let (program, machine) = match kernel.flavour.arch {
+        Arch::Arm => ("qemu-system-arm", "-M mcimx6ul-evk -m 512"),
         Arch::Arm64 => (
             "qemu-system-aarch64",
             "-M virt,gic-version=2 -cpu cortex-a53 -smp 2 -m 1024",
-            "ttyAMA0",
         ),
     };
     let mut arguments = format!(
@@ -89,6 +103,12 @@ fn command(kernel: &Kernel, directory: &Path, options: &Options) -> Command {
              -device at24c-eeprom,bus=i2c-bus.0,address=0x50,drive=edid,rom-size=512,address-size=1"
         );
     }
+    if directory.join(CARD).exists() {
+        arguments += &format!(" -drive if=sd,file={CARD},format=raw,cache=unsafe");
+        // With a counted clock, a read of the card can swallow the notice that a timer is due, and
+        // QEMU then sleeps for good. Each try to reach this socket wakes it.
+        arguments += " -chardev socket,id=waker,path=nowhere,reconnect-ms=20";
+    }
     let mut qemu = kernel.tools.command(program);
     qemu.current_dir(directory)
         .args(arguments.split_whitespace())
@@ -100,12 +120,15 @@ fn command(kernel: &Kernel, directory: &Path, options: &Options) -> Command {
         true => "lockdep.prove_locking=0",
         false => "",
     };
-    let shortcuts = kernel.packages.as_ref().map_or("", |_| SHORTCUTS);
-    // With polling, the first hotplug event can be put off for 10 s, and then relights a blank panel.
-    qemu.arg(format!(
-        "console={console} oops=panic printk.time=1 drm_kms_helper.poll=0 {lockdep} {shortcuts} {}",
-        options.kernel_arguments
-    ));
+    let ours = match (options.boots_card, &kernel.packages) {
+        // What Debian's boot scripts pass.
+        (true, _) => "root=/dev/mmcblk0 ro quiet".into(),
+        (false, None) => format!("oops=panic printk.time=1 {lockdep}"),
+        (false, Some(_)) if options.may_trace => format!("oops=panic {SHORTCUTS}"),
+        (false, Some(_)) => format!("oops=panic {SHORTCUTS} {NO_TRACING}"),
+    };
+    let theirs = options.kernel_arguments;
+    qemu.arg(format!("console={console} {ours} {theirs}"));
     qemu
 }
 
@@ -191,6 +214,8 @@ pub fn run(kernel: &Kernel, directory: &Path, options: &Options) -> Result<(Endi
     });
 
     let (mut console, deadline) = (String::new(), Instant::now() + options.timeout);
+    // For whoever wonders what a long boot is doing.
+    let mut so_far = File::create(directory.join("console.log"))?;
     let ending = loop {
         let Some(left) = deadline.checked_duration_since(Instant::now()) else {
             break Ending::Hung;
@@ -207,6 +232,7 @@ pub fn run(kernel: &Kernel, directory: &Path, options: &Options) -> Result<(Endi
                 bail!("QEMU stopped: {}", fs::read_to_string(errors)?)
             }
         };
+        writeln!(so_far, "{line}")?;
         console += &line;
         console.push('\n');
         if line.contains("guest: screenshot") {

@@ -3,6 +3,7 @@
 //! What one boot is to do.
 
 use super::{
+    card,
     devicetree::{Overlay, UNSETTLED},
     host::Host,
     needs::Need,
@@ -60,6 +61,8 @@ pub struct Scenario {
     pub replacement_edid: Option<Vec<u8>>,
     pub script: String,
     pub guest: Guest,
+    /// The image of an SD card, which the guest may write to.
+    pub card: Option<PathBuf>,
     /// More files for the guest's root, which replace those of the same name.
     pub files: Vec<(String, Vec<u8>)>,
     /// Directories whose content is laid over the guest's root.
@@ -108,6 +111,7 @@ impl Default for Scenario {
             eeprom: None,
             script: include_str!("../../../guest/demo.sh").into(),
             guest: Guest::Minimal,
+            card: None,
             files: Vec::new(),
             trees: Vec::new(),
             kernel_arguments: String::new(),
@@ -178,6 +182,9 @@ impl Scenario {
                 );
             }
             None => {}
+        }
+        if self.card.is_some() {
+            dts += card::SLOT;
         }
         dts + &self.dts
     }

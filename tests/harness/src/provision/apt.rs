@@ -9,11 +9,17 @@ use std::{
     env, fs,
     path::{Path, PathBuf},
     process::Command,
+    time::SystemTime,
 };
 
 pub const SUITE: &str = "trixie";
 pub const BACKPORTS: &str = "trixie-backports";
 const KEYRING: &str = "/usr/share/keyrings/debian-archive-keyring.gpg";
+const LISTS_KEEP_SECONDS: u64 = 1800;
+
+/// bindgen depends on this for a library that is in libclang1. The rest is 300 MB that nothing reads.
+const TAKEN_AS_INSTALLED: &str = "Package: libclang-dev\nStatus: install ok installed\n\
+    Version: 9:9\nArchitecture: all\n";
 
 pub struct Apt {
     cache: Cache,
@@ -101,8 +107,8 @@ impl Apt {
             ),
             false => format!("deb {archive} {suite} main\n"),
         };
-        fs::write(state.join("sources.list"), sources)?;
-        fs::write(state.join("status"), "")?;
+        fs::write(state.join("sources.list"), &sources)?;
+        fs::write(state.join("status"), TAKEN_AS_INSTALLED)?;
         let config = include_str!("apt.conf").replace("@STATE@", &state.to_string_lossy());
         fs::write(
             state.join("apt.conf"),
@@ -116,9 +122,12 @@ impl Apt {
             _lock: lock,
         };
         let title = format!("Fetching Debian's package lists for {architecture}");
-        apt.command("apt-get")
-            .args(["update", "--error-on=any"])
-            .with_progress(&title, &cache.log(&apt.name)?)?;
+        let period = SystemTime::UNIX_EPOCH.elapsed()?.as_secs() / LISTS_KEEP_SECONDS;
+        cache.once(&format!("{}/lists", apt.name), (sources, period), || {
+            apt.command("apt-get")
+                .args(["update", "--error-on=any"])
+                .with_progress(&title, &cache.log(&apt.name)?)
+        })?;
         Ok(apt)
     }
 

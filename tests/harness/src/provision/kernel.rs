@@ -6,7 +6,7 @@ use super::{
     checkout,
     debian::Packages,
     source::Source,
-    tools::{Tools, USUAL_GCC},
+    tools::{Tools, KERNEL_BUILDING, USUAL_GCC},
 };
 use crate::process::{cores, Run};
 use anyhow::{ensure, Context, Result};
@@ -233,6 +233,7 @@ impl Kernel {
             config += "CONFIG_DRM_IMX_LCDC=y\n";
         }
         config += extra_config;
+        self.tools.add(&KERNEL_BUILDING)?;
         if self.flavour.gcc {
             self.tools.add_gcc(arch, USUAL_GCC)?;
         }

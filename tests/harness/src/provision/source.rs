@@ -18,6 +18,7 @@ use std::{
 
 pub const DEFAULT_SERIES: &str = "7.3";
 pub const LTS_SERIES: &str = "6.18";
+const ON_ALL_CORES: (&str, &str) = ("XZ_OPT", "--threads=0");
 const FETCH_SOURCE: &str = "packaging/fetch-source";
 
 /// What `KERNEL=` can name.
@@ -138,6 +139,7 @@ pub fn portable_crate(cache: &Cache) -> Result<PathBuf> {
     cache.once(step, fs::read(&script)?, || {
         let mut fetch = Command::new(&script);
         fetch.env("SOURCE_URL", pinned_tarball(cache)?).arg(&file);
+        fetch.envs([ON_ALL_CORES]);
         fetch.with_progress("Unpacking the kernel crate", &cache.log(step)?)
     })?;
     Ok(file)
@@ -203,6 +205,7 @@ impl Origin {
                 .arg(&tarball)
                 .args(members)
                 .current_dir(&tree)
+                .envs([ON_ALL_CORES])
                 .with_progress("Unpacking the kernel's source", &cache.log(&step)?)?;
             ensure!(
                 tree.join("scripts/Kbuild.include").is_file(),

@@ -8,7 +8,7 @@ use super::{
     relocate::{self, Relocator},
     Cache,
 };
-use crate::process::in_parallel;
+use crate::process::{in_parallel, step};
 use anyhow::Result;
 use std::{
     ffi::OsStr,
@@ -23,32 +23,46 @@ pub struct Group<'a> {
     pub packages: &'a [&'a str],
 }
 
+/// What builds the module for a distribution's kernel, and boots it.
 const BASE: Group = Group {
     name: "toolchain",
     packages: &[
         "rustc",
         "rust-src",
         "bindgen",
+        "libclang1-19",
+        "gcc",
+        "libc6-dev",
+        "kmod",
+        "device-tree-compiler",
+        "qemu-system-arm/trixie-backports",
+        "qemu-system-common/trixie-backports",
+        "qemu-system-data/trixie-backports",
+    ],
+};
+
+pub const KERNEL_BUILDING: Group = Group {
+    name: "kernel-tools",
+    packages: &[
         "clang-19",
         "lld-19",
         "llvm-19",
-        "gcc",
-        "libc6-dev",
         "libssl-dev",
         "libelf-dev",
         "flex",
         "bison",
         "bc",
-        "kmod",
-        "device-tree-compiler",
         "rustfmt",
+    ],
+};
+
+const CHECKING: Group = Group {
+    name: "linters",
+    packages: &[
         "rust-clippy",
         "shellcheck",
         "yamllint",
         "dt-schema/trixie-backports",
-        "qemu-system-arm/trixie-backports",
-        "qemu-system-common/trixie-backports",
-        "qemu-system-data/trixie-backports",
     ],
 };
 
@@ -67,6 +81,11 @@ pub const DOWNLOADING: Group = Group {
 pub const MEASURING: Group = Group {
     name: "measuring-tools",
     packages: &["time"],
+};
+
+pub const FILE_SYSTEMS: Group = Group {
+    name: "file-system-tools",
+    packages: &["e2fsprogs"],
 };
 
 pub const SIGROK: Group = Group {
@@ -124,17 +143,20 @@ fn install(cache: &Cache, group: &Group, tree: &str) -> Result<()> {
                 .try_for_each(|deb| apt::unpack(deb, &patcher).map(drop))
         })?;
         let mut debs = apt.download_closure(&format!("the {}", group.name), group.packages)?;
+        // Others may use apt from here on, but not unpack into this tree.
+        drop(apt);
+        let _turn = cache.lock(&format!("{tree}/unpacked"))?;
         debs.retain(|deb| {
             !done.join(package_name(deb)).exists()
                 && !FROM_HOST.contains(&package_name(deb).as_str())
         });
 
-        eprintln!("==> Unpacking {} packages", debs.len());
-        let mut files = in_parallel(&debs, |deb| apt::unpack(deb, &root))?.concat();
-        eprintln!("==> Relocating them");
-        files.sort();
-        files.dedup();
-        relocate_to(cache, &root, &files)?;
+        step(&format!("Unpacking {} packages", debs.len()), || {
+            let mut files = in_parallel(&debs, |deb| apt::unpack(deb, &root))?.concat();
+            files.sort();
+            files.dedup();
+            relocate_to(cache, &root, &files)
+        })?;
         finish_tree(&root)?;
         debs.iter()
             .try_for_each(|deb| Ok(fs::write(done.join(package_name(deb)), "")?))
@@ -179,6 +201,12 @@ impl Tools {
             libraries: relocate::libraries(&root)?.0,
             root,
         })
+    }
+
+    /// Adds what any test or benchmark may call, whichever kernel it runs on.
+    pub fn add_for_checking(&self) -> Result<()> {
+        self.add(&KERNEL_BUILDING)?;
+        self.add(&CHECKING)
     }
 
     pub fn add(&self, group: &Group) -> Result<()> {

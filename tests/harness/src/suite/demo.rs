@@ -214,6 +214,45 @@ fn white_flash_without_an_enable_pin(context: &Context) -> Result<()> {
     says(&broken.join(", "), "bl_en- to lvds-")
 }
 
+/// Starts a demo that names no kernel, with a script.
+fn plain_demo(context: &Context, script: &str, more: &[(&str, &str)]) -> Result<Command> {
+    fs::create_dir_all(&context.out)?;
+    let file = context.out.join("script.sh");
+    fs::write(&file, script)?;
+    let mut harness = demo(context, &[("SCRIPT", &file.to_string_lossy())])?;
+    harness.env_remove("KERNEL").env_remove("RUST");
+    harness.envs(more.iter().copied());
+    Ok(harness)
+}
+
+/// The script uses what our own kernel has built in, and Debian's has as modules or starts late.
+fn debians_by_default(context: &Context) -> Result<()> {
+    let script = "# No failslab.
+        set -e; start_dark; cycle; ls $DEBUG/tracing/events/gpio /dev/i2c-0 $DRIVERS/gpio-backlight";
+    let said = plain_demo(context, script, &[])?.said()?;
+    says(&said, "+deb13-armmp")?;
+    ensure!(
+        !said.contains("KERNEL="),
+        "it gave needless advice:\n{said}"
+    );
+    Ok(())
+}
+
+fn needs_our_own_kernel(context: &Context) -> Result<()> {
+    for (script, more) in [
+        (
+            "echo 9 2>/dev/null >$DEBUG/failslab/probability; cycle",
+            None,
+        ),
+        ("cycle", Some(("CMDLINE", "kunit.enable=1"))),
+        ("grep -q rust_fmt_argument$ /proc/kallsyms", None),
+    ] {
+        let said = plain_demo(context, script, more.as_slice())?.refusal()?;
+        says(&said, "add KERNEL=7.3")?;
+    }
+    Ok(())
+}
+
 fn labels(_: &Context) -> Result<()> {
     let resolve = |label: &str| {
         let mut script = Command::new("tests/check-variables");
@@ -253,6 +292,8 @@ pub fn tests() -> Vec<Test> {
             "demo/white-flash-without-an-enable-pin",
             white_flash_without_an_enable_pin,
         ),
+        Test::new("demo/debians-kernel-by-default", debians_by_default),
+        Test::new("demo/needs-our-own-kernel", needs_our_own_kernel),
         Test::new("demo/labels", labels),
     ]
 }

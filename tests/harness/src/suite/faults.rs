@@ -68,7 +68,7 @@ pub fn tests() -> Vec<Test> {
         case("vdd-fails-under-a-real-display")
             .dts(FAULTY)
             .script(
-                "start_dark; echo 1 >$RIG/regulator-vdd/fail_on; unblank; expect_pins 0100
+                "blank; echo 1 >$RIG/regulator-vdd/fail_on; unblank; expect_pins 0100
                 blank; cycle",
             )
             .logs(&["cannot switch VDD on"])

@@ -191,7 +191,7 @@ fn hosts() -> Vec<Case> {
     };
     let sysfs_while_blank = "poke() { echo 7 >$BACKLIGHT/brightness
         echo 0 >$BACKLIGHT/bl_power; expect_off; expect 0 $(line 3) pwm; }
-        start_dark; poke; cycle; poke; cycle";
+        blank; poke; cycle; poke; cycle";
     vec![
         case("calls-out-of-order")
             .manual_host()

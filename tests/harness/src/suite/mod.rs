@@ -10,6 +10,7 @@ mod checker;
 pub mod clone;
 mod configurations;
 mod demo;
+mod desktop;
 mod device_tree;
 mod distributions;
 mod edid;
@@ -227,6 +228,12 @@ fn further_groups(setup: &Setup) -> Vec<Group> {
             "arm64/",
             Flavour::ARM64,
             panels::tests(Arch::Arm64),
+        ),
+        group(
+            "desktop/",
+            setup.with_kernel(DEBIAN_13.name),
+            Flavour::DEMO,
+            desktop::tests(),
         ),
         group("", setup.clone(), Flavour::DEMO, builds),
     ]

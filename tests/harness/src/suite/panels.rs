@@ -11,7 +11,7 @@ use crate::{
     machine::{outcome::Outcome, scenario::Scenario},
     provision::kernel::Arch,
 };
-use anyhow::{ensure, Context, Result};
+use anyhow::{ensure, Result};
 
 /// `MEDIA_BUS_FMT_RGB666_1X7X3_SPWG`.
 pub const JEIDA_18: &str = "0x1010";
@@ -39,29 +39,22 @@ fn check_modetest(outcome: &Outcome, Timing { khz, h, v }: Timing) -> Result<()>
 }
 
 fn check_bars(outcome: &Outcome, timing: Timing) -> Result<()> {
-    let mut reader =
-        png::Decoder::new(outcome.screen.as_deref().context("no screenshot")?).read_info()?;
-    let mut pixels = vec![0; reader.output_buffer_size()];
-    let frame = reader.next_frame(&mut pixels)?;
+    let picture = outcome.picture()?;
     same(
-        (frame.width as i32, frame.height as i32),
+        (picture.width as i32, picture.height as i32),
         (timing.h[0], timing.v[0]),
         "the picture's size",
     )?;
 
     // SMPTE bars: grey, yellow, cyan, green, magenta, red and blue.
-    let (width, row) = (
-        frame.width as usize,
-        frame.height as usize / 3 * frame.line_size,
-    );
+    let row = &picture.pixels[picture.height / 3 * picture.width..];
     for (bar, colour) in [0b111, 0b110, 0b011, 0b010, 0b101, 0b100, 0b001]
         .into_iter()
         .enumerate()
     {
-        let pixel = &pixels[row + (2 * bar + 1) * width / 14 * frame.color_type.samples()..][..3];
         same(
-            pixel,
-            &[4, 2, 1].map(|bit| if colour & bit != 0 { 192 } else { 0 }),
+            row[(2 * bar + 1) * picture.width / 14],
+            [4, 2, 1].map(|bit| if colour & bit != 0 { 192 } else { 0 }),
             "a bar's colour",
         )?;
     }

@@ -50,7 +50,7 @@ fn rails() -> Vec<Case> {
     let dcr = "dcr-gpios = <&gpio1 10 0>;";
     let dcr_follows = |lit: u8| {
         format!(
-            "start_dark; expect 0 $(line 10) dcr; unblank; expect {lit} $(line 10) dcr; blank; \
+            "blank; expect 0 $(line 10) dcr; unblank; expect {lit} $(line 10) dcr; blank; \
             expect 0 $(line 10) dcr"
         )
     };
@@ -244,8 +244,7 @@ fn pulses() -> Vec<Case> {
             Ok(())
         }
     };
-    // The display's first hotplug event would undo a blank that came before it.
-    let at_once = "load_and_light /panel_auo_lvds.ko; expect_lit; start_dark";
+    let at_once = "load_and_light /panel_auo_lvds.ko; expect_lit; blank";
     // A distribution's kernel is too slow for a script to be in time, but its console is.
     let runs_on = |name: &str| pulse(name, at_once).kernel_arguments("fbcon=map:0");
     vec![

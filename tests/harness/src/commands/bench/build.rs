@@ -2,7 +2,7 @@
 
 //! What a plain `make` costs where the module carries its own runtime, on the host's clock.
 
-use super::costs::text_and_data;
+use super::{costs::text_and_data, demo::megabytes_under};
 use crate::{
     process::Run,
     provision::{
@@ -15,7 +15,7 @@ use crate::{
     Setup,
 };
 use anyhow::{Context, Result};
-use std::{fs, path::Path, process::Command, time::SystemTime};
+use std::{fs, path::Path, time::SystemTime};
 
 /// Returns the seconds that `make` takes, and the MB of its largest process. It runs one at a time.
 fn timed_make(system: &Distribution, clone: &Clone, source: &Path) -> Result<(f64, f64)> {
@@ -34,10 +34,7 @@ fn row(name: &str, system: &Distribution, source: &Path) -> Result<Vec<String>> 
     eprintln!("==> Timing the build for {name}");
     let (tools, clone) = (&system.kernel.tools, Clone::new()?);
     let (first, memory) = timed_make(system, &clone, source)?;
-    let disk = Command::new("du")
-        .args(["-s", "-B1000000"])
-        .arg(&clone.path)
-        .text()?;
+    let disk = megabytes_under(&clone.path)?;
     let edited = clone.path.join(DRIVER_DIR).join("datasheet/models.rs");
     fs::File::open(edited)?.set_modified(SystemTime::now())?;
     let (again, _) = timed_make(system, &clone, source)?;
@@ -50,7 +47,7 @@ fn row(name: &str, system: &Distribution, source: &Path) -> Result<Vec<String>> 
         name.into(),
         format!("{first:.0}"),
         format!("{memory:.0}"),
-        disk.split('\t').next().unwrap_or_default().into(),
+        disk,
         format!("{again:.0}"),
         text_and_data(tools, &clone.module())?.to_string(),
         clone.module().metadata()?.len().to_string(),

@@ -5,6 +5,7 @@
 mod build;
 mod chart;
 mod costs;
+mod demo;
 mod hosts;
 mod size;
 mod speed;
@@ -44,6 +45,8 @@ enum Part {
     Hosts,
     /// Building it for a kernel whose Rust it cannot use.
     Build,
+    /// A first `make demo`, from an empty cache.
+    Demo,
 }
 
 /// Lays rows out as a Markdown table, which reads well on a terminal too.
@@ -127,6 +130,9 @@ pub fn run(setup: &Setup, Arguments { out, only }: &Arguments) -> Result<bool> {
     }
     if is_wanted(Part::Build) {
         tables.push(table(&build::rows(setup)?));
+    }
+    if is_wanted(Part::Demo) {
+        tables.push(table(&demo::rows()?));
     }
     let report = tables.join("\n");
     fs::write(out.join("bench.md"), &report)?;
