@@ -10,12 +10,17 @@
 
 #include "rig.h"
 
+static int is_card(struct device *dev, void *unused)
+{
+	return dev->type && !strcmp(dev->type->name ?: "", "drm_minor");
+}
+
 static int flush_card(struct device *card, void *unused)
 {
 	struct drm_mode_config *config;
 	struct drm_minor *minor;
 
-	if (!card->type || strcmp(card->type->name ?: "", "drm_minor"))
+	if (!is_card(card, NULL))
 		return 0;
 
 	minor = dev_get_drvdata(card);
@@ -29,6 +34,9 @@ static int flush_card(struct device *card, void *unused)
 
 static int flush_display(struct device *dev, void *unused)
 {
+	if (!device_for_each_child(dev, NULL, is_card))
+		return 0;
+
 	/* This waits for a probe that is under way, and keeps the driver bound. */
 	device_lock(dev);
 	device_for_each_child(dev, NULL, flush_card);

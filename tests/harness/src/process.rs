@@ -100,6 +100,12 @@ impl Run for Command {
     }
 }
 
+/// Copies a file, keeping its holes, or a directory's content, keeping its links and times.
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
+    let mut cp = Command::new("cp");
+    cp.arg("-aT").args([from, to]).text().map(drop)
+}
+
 /// Announces some work, and shows that it is alive until it is done.
 pub fn step<T>(title: &str, work: impl FnOnce() -> T) -> T {
     step_with_news(title, || title.to_owned(), work)

@@ -119,7 +119,8 @@ impl Arguments {
         lifted().with_context(|| format!("cannot use {path:?}"))
     }
 
-    fn scenario(&self, setup: &Setup) -> Result<Scenario> {
+    /// Leaves the board out, since that needs the tools.
+    fn scenario(&self) -> Result<Scenario> {
         let compatible = self.panel.as_deref().unwrap_or(DEFAULT_COMPATIBLE);
         let model = Panel::named(compatible).map(|panel| panel.compatible);
         match self.driver {
@@ -165,25 +166,18 @@ impl Arguments {
                 .as_deref()
                 .map_or(Ok(default.script.clone()), input::text::read)?,
             timeout: Duration::from_secs(self.timeout.into()),
-            // Last, since it needs the tools.
-            board: self
-                .board
-                .as_deref()
-                .map(|path| self.lift(setup, path))
-                .transpose()?,
             ..default
         })
     }
 }
 
 pub fn run(setup: &Setup, arguments: &Arguments) -> Result<bool> {
+    let mut scenario = arguments.scenario()?;
     if arguments.given_kernel.is_some() || arguments.given_rust.as_deref() == Some("y") {
-        return light(setup, arguments, &arguments.scenario(setup)?);
+        return light(setup, arguments, &mut scenario);
     }
-    let setup = setup.with_kernel(DEBIAN_13.name);
-    let scenario = arguments.scenario(&setup)?;
     check_debians_will_do(&scenario)?;
-    let passed = light(&setup, arguments, &scenario);
+    let passed = light(&setup.with_kernel(DEBIAN_13.name), arguments, &mut scenario);
     let is_users_own = scenario.overlay.is_some()
         || scenario.host.is_some()
         || arguments.script.is_some()
@@ -198,7 +192,10 @@ pub fn run(setup: &Setup, arguments: &Arguments) -> Result<bool> {
     passed
 }
 
-fn light(setup: &Setup, arguments: &Arguments, scenario: &Scenario) -> Result<bool> {
+fn light(setup: &Setup, arguments: &Arguments, scenario: &mut Scenario) -> Result<bool> {
+    if let Some(path) = &arguments.board {
+        scenario.board = Some(arguments.lift(setup, path)?);
+    }
     let out = &arguments.out;
     fs::create_dir_all(out).with_context(|| format!("cannot make OUT={out:?}"))?;
     let machine = setup.machine()?;

@@ -4,7 +4,7 @@
 
 use super::{scenario::Scenario, Machine};
 use crate::{
-    process::{step, Run},
+    process::{copy, step, Run},
     provision::{
         apt::{self, Apt},
         checkout,
@@ -17,7 +17,6 @@ use anyhow::{ensure, Context, Result};
 use std::{
     fs,
     path::{Path, PathBuf},
-    process::Command,
 };
 
 /// The folders of `/debs`, each of which needs those before it.
@@ -44,6 +43,14 @@ pub const DRIVERS: [&str; 3] = ["sdhci-esdhc-imx", "crc32c_generic", "ext4"];
 pub const SLOT: &str =
     r#"&usdhc1 { status = "okay"; non-removable; }; &crypto { status = "disabled"; };"#;
 
+#[derive(Clone)]
+pub struct Card {
+    /// The guest may write to it.
+    pub image: PathBuf,
+    /// Whether the system on it is started, from its own initramfs, in the place of our guest.
+    pub is_booted: bool,
+}
+
 pub fn desktop_file(name: &str) -> Result<String> {
     let path = checkout().join("tests/desktop").join(name);
     Ok(fs::read_to_string(path)?)
@@ -51,11 +58,6 @@ pub fn desktop_file(name: &str) -> Result<String> {
 
 fn joined(names: &[&str]) -> Result<String> {
     names.iter().map(|name| desktop_file(name)).collect()
-}
-
-pub fn copy(from: &Path, to: &Path) -> Result<()> {
-    let mut cp = Command::new("cp");
-    cp.arg("-aT").args([from, to]).text().map(drop)
 }
 
 /// Returns the initramfs that the system on a card has made for itself.
@@ -73,7 +75,10 @@ impl Machine {
     /// Runs scripts of `tests/desktop` in the card's root, with `/staged` of `tree` copied there.
     fn change_card(&self, card: &Path, scripts: &[&str], tree: Option<&Path>) -> Result<()> {
         let scenario = Scenario {
-            card: Some(card.to_owned()),
+            card: Some(Card {
+                image: card.to_owned(),
+                is_booted: false,
+            }),
             load: false,
             counted_clock: false,
             script: desktop_file("chroot.sh")?,
@@ -163,8 +168,10 @@ impl Machine {
             false => ("plain", &["add-kernel.sh"]),
         };
         let mut installed = vec![fs::read(self.driver_module()?)?];
-        for entry in walkdir::WalkDir::new(checkout().join("packaging")).sort_by_file_name() {
-            installed.extend(fs::read(entry?.path()));
+        for source in ["Makefile", "packaging", "tests/omitted"] {
+            for entry in walkdir::WalkDir::new(checkout().join(source)).sort_by_file_name() {
+                installed.extend(fs::read(entry?.path()));
+            }
         }
         let texts = (joined(scripts)?, joined(&SETTINGS.map(|(name, _)| name))?);
         let inputs = (base.metadata()?.modified()?, installed, texts);

@@ -7,7 +7,6 @@ use crate::{
     process::Run,
     provision::{
         checkout, digest,
-        guest::Guest,
         kernel::{find_file, Arch, Kernel},
     },
 };
@@ -107,11 +106,11 @@ impl Drivers {
             return Ok(list);
         }
         let board = of_the_board(self.kernel.flavour.arch);
-        let names = match (scenario.guest, &scenario.card) {
+        let names = match &scenario.card {
             // The rest is udev's to find.
-            (Guest::OnCard, _) => vec!["gpio-mxc"],
-            (_, Some(_)) => [board, &card::DRIVERS].concat(),
-            (_, None) => [board, &OF_EVERY_BOARD].concat(),
+            Some(card) if card.is_booted => vec!["gpio-mxc"],
+            Some(_) => [board, &card::DRIVERS].concat(),
+            None => [board, &OF_EVERY_BOARD].concat(),
         };
         for name in names {
             if let Some(module) = self.find(name) {

@@ -19,7 +19,6 @@ use crate::{
     process::{both, step},
     provision::{
         checkout,
-        guest::Guest,
         kernel::{Arch, Kernel},
     },
 };
@@ -136,13 +135,13 @@ impl Machine {
             fs::write(work.join(qemu::EEPROM), chip.repeat(2))?;
         }
         if let Some(card) = &scenario.card {
-            symlink(card, work.join(qemu::CARD))?;
+            symlink(&card.image, work.join(qemu::CARD))?;
         }
         let options = qemu::Options {
             may_trace: [&scenario.script, &scenario.kernel_arguments]
                 .iter()
                 .any(|text| text.contains("trac")),
-            boots_card: scenario.guest == Guest::OnCard,
+            boots_card: scenario.booted_card().is_some(),
             kernel_arguments: &scenario.kernel_arguments,
             counted_clock: scenario.counted_clock,
             traces_code: scenario.traces_code,
@@ -189,9 +188,9 @@ impl Machine {
     fn write_initramfs(&self, scenario: &Scenario, wiring: &Wiring, work: &Path) -> Result<()> {
         let arch = self.kernel.flavour.arch;
         let mut image = Initramfs::default();
-        let start = match scenario.guest {
-            Guest::OnCard => ("conf/conf.d/rig", "desktop/start-rig.sh"),
-            _ => ("init", "guest/init"),
+        let start = match scenario.booted_card() {
+            Some(_) => ("conf/conf.d/rig", "desktop/start-rig.sh"),
+            None => ("init", "guest/init"),
         };
         for (name, file) in [
             start,
@@ -211,7 +210,7 @@ impl Machine {
             .into_iter()
             .filter_map(|driver| self.module_of(driver));
         let later: Vec<PathBuf> = panels
-            .filter(|_| scenario.guest != Guest::OnCard)
+            .filter(|_| scenario.booted_card().is_none())
             .chain([self.rig.clone()])
             .chain(host.clone())
             .collect();
@@ -268,9 +267,9 @@ impl Machine {
         for (name, content) in &scenario.files {
             image.add_file(name, content)?;
         }
-        let base = match (scenario.guest, &scenario.card) {
-            (Guest::OnCard, Some(card)) => card::initramfs(&self.kernel, card)?,
-            (guest, _) => fs::read(guest.provision(&self.kernel.tools.cache, arch)?)?,
+        let base = match scenario.booted_card() {
+            Some(card) => card::initramfs(&self.kernel, &card.image)?,
+            None => fs::read(scenario.guest.provision(&self.kernel.tools.cache, arch)?)?,
         };
         Ok(fs::write(
             work.join(qemu::INITRAMFS),

@@ -3,7 +3,7 @@
 //! What one boot is to do.
 
 use super::{
-    card,
+    card::{self, Card},
     devicetree::{Overlay, UNSETTLED},
     host::Host,
     needs::Need,
@@ -61,8 +61,7 @@ pub struct Scenario {
     pub replacement_edid: Option<Vec<u8>>,
     pub script: String,
     pub guest: Guest,
-    /// The image of an SD card, which the guest may write to.
-    pub card: Option<PathBuf>,
+    pub card: Option<Card>,
     /// More files for the guest's root, which replace those of the same name.
     pub files: Vec<(String, Vec<u8>)>,
     /// Directories whose content is laid over the guest's root.
@@ -125,6 +124,11 @@ impl Default for Scenario {
 }
 
 impl Scenario {
+    /// Returns the card that the system starts from, unless it is one of our guests.
+    pub fn booted_card(&self) -> Option<&Card> {
+        self.card.as_ref().filter(|card| card.is_booted)
+    }
+
     /// Returns the EDID that says which panel is fitted.
     pub fn edid(&self) -> Option<&[u8]> {
         let eeprom = self.eeprom.as_ref();

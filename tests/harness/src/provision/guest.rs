@@ -8,7 +8,7 @@ use super::{
     Cache,
 };
 use crate::machine::initramfs::Initramfs;
-use anyhow::{bail, Result};
+use anyhow::Result;
 use std::{
     fs,
     path::{Path, PathBuf},
@@ -22,14 +22,11 @@ pub enum Guest {
     WithUdev,
     /// Also what Debian makes its initramfs with.
     WithInitramfsTools,
-    /// The system on the scenario's SD card, which has made its own initramfs.
-    OnCard,
 }
 
 impl Guest {
     pub fn provision(self, cache: &Cache, arch: Arch) -> Result<PathBuf> {
         let (kind, packages): (&str, &[&str]) = match self {
-            Self::OnCard => bail!("the scenario has no card"),
             Self::Minimal => ("minimal", &["busybox", "libdrm-tests"]),
             Self::WithUdev => ("udev", &["busybox", "libdrm-tests", "udev", "kmod"]),
             Self::WithInitramfsTools => (

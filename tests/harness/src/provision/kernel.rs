@@ -8,7 +8,7 @@ use super::{
     source::Source,
     tools::{Tools, KERNEL_BUILDING, USUAL_GCC},
 };
-use crate::process::{cores, Run};
+use crate::process::{copy, cores, Run};
 use anyhow::{ensure, Context, Result};
 use std::{
     fs,
@@ -188,8 +188,7 @@ impl Kernel {
         let cache = &self.tools.cache;
         cache.once(&format!("copies/{}", kernel.name), (), || {
             let _lock = cache.lock(&self.step())?;
-            let mut copy = Command::new("cp");
-            copy.arg("-aT").args([&self.build, &kernel.build]).text()?;
+            copy(&self.build, &kernel.build)?;
             if self.flavour.rust && !flavour.rust {
                 fs::remove_dir_all(kernel.build.join("rust"))?;
             }

@@ -5,6 +5,7 @@
 use super::{
     build::says,
     case::{case, same, Case},
+    lifecycle::ends_unpowered,
     panels::every_limit_was_seen,
     synthetic::Edid,
     Context, Test,
@@ -12,12 +13,11 @@ use super::{
 use crate::{
     datasheet::{LIGHT, PANELS},
     machine::{
-        card::{self, desktop_file},
+        card::{desktop_file, Card},
         outcome::Outcome,
         scenario::{script, LED_ENABLE},
     },
-    provision::guest::Guest,
-    waveform::Pin,
+    process::copy,
 };
 use anyhow::{ensure, Context as _, Result};
 
@@ -28,17 +28,18 @@ const WESTON_GREY: [u8; 3] = [0x82, 0x7d, 0x79];
 const DEBIAN_RED: [u8; 3] = [0xd7, 0x07, 0x51];
 
 /// Boots one card once for each case, so that each finds what the last has left on it.
-fn boots(name: &str, cases: Vec<Case>) -> Test {
+fn boots(name: &str, has_plymouth: bool, cases: Vec<Case>) -> Test {
     Test::new(name, move |context: &Context| {
         let (machine, work) = (context.machine()?, tempfile::tempdir()?);
-        let has_plymouth = cases[0].scenario.kernel_arguments == SPLASH;
-        let (copy, functions) = (work.path().join("card"), desktop_file("lib.sh")?);
-        card::copy(&machine.desktop(has_plymouth)?, &copy)?;
+        let (image, functions) = (work.path().join("card"), desktop_file("lib.sh")?);
+        copy(&machine.desktop(has_plymouth)?, &image)?;
         cases.into_iter().try_for_each(|case| {
             let out = context.out.join(&case.name);
             case.with(|scenario| {
-                scenario.guest = Guest::OnCard;
-                scenario.card = Some(copy.clone());
+                scenario.card = Some(Card {
+                    image: image.clone(),
+                    is_booted: true,
+                });
                 scenario.script = format!("{functions}\n{}", scenario.script);
             })
             .run_on(machine, &out)
@@ -65,14 +66,10 @@ fn steady(outcome: &Outcome, from: &str, to: &str) -> Result<()> {
     same(moved, None, &format!("what moved from {from} to {to}"))
 }
 
-/// Expects the system to have gone down with the kernel's `last_words`, and with every pin low.
+/// Expects the system to have gone down with the kernel's `last_words`, and with VDD off.
 fn shut_down(outcome: &Outcome, last_words: &str) -> Result<()> {
     says(&outcome.console, last_words)?;
-    for pin in Pin::ALL {
-        let count = |edge| outcome.waveform.times(edge).len();
-        same(count(pin.fall()), count(pin.rise()), "a pin's falls")?;
-    }
-    Ok(())
+    ends_unpowered(outcome)
 }
 
 /// Expects a share of the screenshot's pixels, in ten thousand, to have about this colour.
@@ -203,10 +200,10 @@ fn backlight() -> Vec<Case> {
 }
 
 pub fn tests() -> Vec<Test> {
-    let once = |name: &str, case: Case| boots(name, vec![case]);
+    let once = |name: &str, case: Case| boots(name, false, vec![case]);
     vec![
         once("console", console()),
-        once("plymouth", plymouth()),
+        boots("plymouth", true, vec![plymouth()]),
         once("weston", weston("", "output_transform: normal", (683, 16))),
         once(
             "weston-rotated",
@@ -214,6 +211,6 @@ pub fn tests() -> Vec<Test> {
         ),
         once("xorg", xorg_without_an_edid()),
         once("xorg-rotated", xorg_rotated_with_an_edid()),
-        boots("systemd-backlight", backlight()),
+        boots("systemd-backlight", false, backlight()),
     ]
 }

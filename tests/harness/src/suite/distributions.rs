@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     machine::{scenario, Machine},
-    process::Run,
+    process::{copy, Run},
     provision::{
         debian::{Release, BACKPORT, DEBIAN_12, DEBIAN_13},
         distribution::{Distribution, DISPLAY_MODULES},
@@ -167,8 +167,7 @@ impl<'a> Root<'a> {
         let headers = self
             .clone
             .scratch(&format!("root/lib/modules/{release}/build"))?;
-        let mut copy = Command::new("cp");
-        copy.arg("-aT").args([&system.headers, &headers]).text()?;
+        copy(&system.headers, &headers)?;
         Ok(headers)
     }
 

@@ -244,7 +244,7 @@ fn hosts() -> Vec<Case> {
     ]
 }
 
-fn ends_unpowered(outcome: &Outcome) -> Result<()> {
+pub fn ends_unpowered(outcome: &Outcome) -> Result<()> {
     same(
         (
             outcome.ending,
