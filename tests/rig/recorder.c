@@ -17,6 +17,7 @@
 #include "rig.h"
 
 #define LINES 16
+#define VDD_LINE 0
 
 static DEFINE_RAW_SPINLOCK(lock);
 static void __iomem *transmit;
@@ -46,6 +47,8 @@ static void on_gpio_value(void *unused, unsigned int gpio, int get, int value)
 
 	guard(raw_spinlock_irqsave)(&lock);
 	record_level('P', gpio - first_gpio, value);
+	if (gpio - first_gpio == VDD_LINE && value)
+		rig_vdd_has_risen();
 }
 
 static ssize_t message_write(struct file *file, const char __user *from, size_t len, loff_t *pos)

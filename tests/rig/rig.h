@@ -35,5 +35,7 @@ struct dentry *rig_directory(struct device *dev);
 void rig_add_freezer_file(struct dentry *directory);
 void rig_add_hotplug_file(struct dentry *directory);
 void rig_add_overlay_file(struct dentry *directory);
+void rig_add_stalls_file(struct dentry *directory);
+void rig_vdd_has_risen(void);
 void rig_show_connector(struct seq_file *s, struct drm_connector *connector);
 int rig_show_attached_connector(struct seq_file *s, void *unused);

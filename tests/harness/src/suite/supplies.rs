@@ -156,6 +156,25 @@ pub fn powered_up(times: usize) -> impl Fn(&Outcome) -> Result<()> {
     }
 }
 
+/// The CPU is taken from the driver while it waits between VDD and the signal.
+fn busy_cpu() -> Vec<Case> {
+    let stalled = |name: &str, stalls: u8| {
+        case(format!("busy-cpu-{name}"))
+            .unloaded()
+            .script(&format!(
+                "echo {stalls} >$RIG/stalls; load /panel_auo_lvds.ko; cycle; cycle"
+            ))
+            .lights(2)
+    };
+    vec![
+        stalled("once", 1).check(powered_up(3)),
+        stalled("twice", 2).check(powered_up(4)),
+        stalled("every-time", 100)
+            .check(powered_up(6))
+            .breaks(&["vdd+ to lvds+"]),
+    ]
+}
+
 fn chains() -> Vec<Case> {
     let passive = |name: &str| {
         case(name)
@@ -353,6 +372,8 @@ fn gpios() -> Vec<Case> {
 pub fn tests() -> Vec<Test> {
     group(
         "supplies",
-        [rails(), chains(), pulses(), gpios()].into_iter().flatten(),
+        [rails(), chains(), pulses(), busy_cpu(), gpios()]
+            .into_iter()
+            .flatten(),
     )
 }

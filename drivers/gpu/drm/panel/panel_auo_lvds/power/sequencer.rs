@@ -14,6 +14,9 @@ use kernel::prelude::*;
 /// How often switching something off is tried: a passing bus error must not leave it on.
 const OFF_ATTEMPTS: usize = 3;
 
+/// How often VDD is raised for a signal that would come too late. A late picture beats none.
+const START_ATTEMPTS: usize = 3;
+
 /// What a prompt host is left for starting its signal, out of the longest time after VDD.
 const HOST_RESERVE: u32 = ms(10);
 
@@ -143,7 +146,7 @@ pub(crate) struct Sequencer<B: Board> {
     /// What the wait for the signal counts from.
     vdd_on_at: Micros,
     prepared_at: Micros,
-    /// Until when a `prepare` can carry on from the probe's pulse, while that lasts.
+    /// While VDD is on with no signal due yet: until when a `prepare` may return for one.
     pulse_ends_at: Option<Micros>,
     measured: [Option<u32>; WAITS],
 }
@@ -239,20 +242,24 @@ impl<B: Board> Sequencer<B> {
             self.board.lower(Line::Backlight);
         }
         if let Some(pulse) = found.pulse {
-            let latest_prepare = self.sequence.vdd_to_signal.max.saturating_sub(HOST_RESERVE);
-            (self.has_powered, self.vdd_on_at) = (true, pulse.latest);
-            self.pulse_ends_at = Some(after(pulse.earliest, latest_prepare));
+            self.begin_pulse(pulse);
             if !self.lags.is_prompt && !self.lags.holds_vdd {
                 self.end_pulse();
             }
         }
     }
 
+    fn begin_pulse(&mut self, pulse: Pulse) {
+        let latest_prepare = self.sequence.vdd_to_signal.max.saturating_sub(HOST_RESERVE);
+        (self.has_powered, self.vdd_on_at) = (true, pulse.latest);
+        self.pulse_ends_at = Some(after(pulse.earliest, latest_prepare));
+    }
+
     pub(crate) fn pulse_ends_at(&self) -> Option<Micros> {
         self.pulse_ends_at
     }
 
-    /// Cuts the probe's pulse, unless a `prepare` has carried on from it.
+    /// Cuts VDD if no `prepare` has returned since it rose.
     pub(crate) fn end_pulse(&mut self) {
         if self.pulse_ends_at.take().is_some() {
             self.board.lower(Line::Vdd);
@@ -267,30 +274,38 @@ impl<B: Board> Sequencer<B> {
         }
     }
 
+    fn power_up(&mut self) -> Result {
+        if let Some(fell) = self.board.wait_out_off_time(self.sequence.vdd_off_to_on) {
+            self.note(Wait::VddOffToOn, fell);
+        }
+        self.has_powered = true;
+        let latest = self
+            .raise(Line::Vdd, self.lags.vdd_startup, RAMP)
+            .inspect_err(|_| self.board.lower(Line::Vdd))?;
+        // Not from before the call: a regulator that always stalls would always seem late.
+        let earliest = latest;
+        self.begin_pulse(Pulse { earliest, latest });
+        Ok(())
+    }
+
     pub(crate) fn prepare(&mut self) -> Result {
-        let is_in_time = |end: &mut Micros| self.lags.holds_vdd || self.board.now() <= *end;
-        if self.pulse_ends_at.take_if(is_in_time).is_some() {
-            self.state = State::Powered;
-        }
-        self.end_pulse();
-        if self.state == State::Off {
-            if let Some(fell) = self.board.wait_out_off_time(self.sequence.vdd_off_to_on) {
-                self.note(Wait::VddOffToOn, fell);
+        let least = self.sequence.vdd_to_signal.min;
+        let least = least.saturating_sub(self.lags.signal);
+        for attempt in 1..=START_ATTEMPTS {
+            if self.state == State::Off && self.pulse_ends_at.is_none() {
+                self.power_up()?;
             }
-            self.has_powered = true;
-            self.vdd_on_at = self
-                .raise(Line::Vdd, self.lags.vdd_startup, RAMP)
-                .inspect_err(|_| self.board.lower(Line::Vdd))?;
+            self.wait(Wait::VddToSignal, self.vdd_on_at, least);
+            // A busy CPU can wake us late. VDD may pulse without a signal, but not wait for one.
+            let is_late = self.pulse_ends_at.is_some_and(|end| self.board.now() > end);
+            if !is_late || self.lags.holds_vdd || attempt == START_ATTEMPTS {
+                break;
+            }
+            self.end_pulse();
+        }
+        if self.pulse_ends_at.take().is_some() {
             self.state = State::Powered;
         }
-        self.wait(
-            Wait::VddToSignal,
-            self.vdd_on_at,
-            self.sequence
-                .vdd_to_signal
-                .min
-                .saturating_sub(self.lags.signal),
-        );
         self.prepared_at = self.board.now();
         Ok(())
     }
