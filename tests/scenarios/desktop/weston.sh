@@ -27,4 +27,5 @@ becomes_lit
 sleep_and_wake
 becomes_lit
 is_shown weston || fail "Weston has lost the display"
+mark exit
 log_out

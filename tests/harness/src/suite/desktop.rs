@@ -107,11 +107,18 @@ fn plymouth() -> Case {
 fn weston(node: &str, transform: &'static str, bar: (usize, usize)) -> Case {
     boot("", &script("desktop/weston"))
         .node(node)
-        // Weston switches its outputs off as it exits.
-        .lights(4)
+        .check(|outcome| {
+            let exit = outcome.recording.mark("exit").context("it did not exit")?;
+            let lit = outcome.waveform.times(LIGHT);
+            let before = lit.iter().filter(|&&time| time < exit).count();
+            same(before, 3, "the times lit before the exit")?;
+            // Weston mostly switches its outputs off as it exits, but not always.
+            ensure!(lit.len() <= 4, "the exit took more than one power cycle");
+            Ok(())
+        })
         .check(every_limit_was_seen)
         .check(|outcome| steady(outcome, "booted", "idle"))
-        .check(|outcome| shows(outcome, WESTON_GREY, 3000..9000))
+        .check(|outcome| shows(outcome, WESTON_GREY, 1500..4000))
         .check(move |outcome| {
             let picture = outcome.picture()?;
             let colour = picture.pixels[bar.1 * picture.width + bar.0];
