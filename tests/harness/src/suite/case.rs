@@ -113,7 +113,8 @@ impl Case {
     /// Starts the script that is set so far with a display that misses the EDID's pulse.
     pub fn with_a_late_display(self) -> Self {
         let start = "echo 0 >/sys/bus/platform/drivers_autoprobe; insmod /panel_auo_lvds.ko; bind
-            usleep 100000; expect_off; bind lvds-codec encoder; bind $DISPLAY_DRIVER $DISPLAY_DEVICE";
+            usleep 100000; expect_off; bind lvds-codec encoder; bind $DISPLAY_DRIVER $DISPLAY_DEVICE
+            await has_display";
         self.unloaded()
             .with(|scenario| scenario.script = format!("{start}\n{}", scenario.script))
     }

@@ -30,7 +30,7 @@ pub fn cases() -> Vec<Case> {
             "{LINK}; for _ in 1 2; do cycle; expect active $(cat $LINK/status) link
                 expect 'consumer unbind' \"$(cat $LINK/auto_remove_on)\" removal
                 unbind_display; sleep 1; refused test -e $LINK
-                bind $DISPLAY_DRIVER $DISPLAY_DEVICE; done"
+                bind $DISPLAY_DRIVER $DISPLAY_DEVICE; await has_display; done"
         )),
         // Without a framebuffer nothing asks for modes, and Linux 6.1 makes no call as it attaches.
         case("display-that-has-asked-nothing")
