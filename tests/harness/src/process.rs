@@ -86,7 +86,7 @@ impl Run for Command {
             let share = lines.map_or(String::new(), |lines| {
                 format!("{:3}% ", (100 * log.lines().count() / lines).min(99))
             });
-            share + &tail(&log, 1)
+            share + log.lines().last().unwrap_or(title)
         };
         let status = step_with_news(title, news, || self.status())
             .with_context(|| format!("cannot run {:?}", self.get_program()))?;

@@ -182,12 +182,19 @@ pub fn run(setup: &Setup, arguments: &Arguments) -> Result<bool> {
         || scenario.host.is_some()
         || arguments.script.is_some()
         || !arguments.cmdline.is_empty();
-    if is_users_own && !matches!(passed, Ok(true)) {
-        eprintln!(
-            "This was Debian's Linux {}. If you need a driver, a header or a behaviour of a newer \
-            kernel, add KERNEL={DEFAULT_SERIES}.",
-            DEBIAN_13.series
-        );
+    let hint = format!(
+        "This was Debian's Linux {}. If you need a driver, a header or a behaviour of a newer \
+        kernel, add KERNEL={DEFAULT_SERIES}.",
+        DEBIAN_13.series
+    );
+    let is_on_any_kernel = |error: &anyhow::Error| {
+        let text = format!("{error:#}");
+        text.contains("syntax error") || text.contains("cannot delete")
+    };
+    match passed {
+        Ok(false) if is_users_own => eprintln!("{hint}"),
+        Err(error) if is_users_own && !is_on_any_kernel(&error) => bail!("{error:#}\n{hint}"),
+        _ => {}
     }
     passed
 }
@@ -227,11 +234,16 @@ fn light(setup: &Setup, arguments: &Arguments, scenario: &mut Scenario) -> Resul
         (Some(host), Some(format)) => println!("Bus format: {} programmed {format}.", host.name),
         (Some(host), None) => println!("Bus format: {} sent no signal.", host.name),
     }
-    if scenario.board.is_none() {
-        for (property, _) in outcome.wiring.backlight_delays(&outcome.limits) {
-            println!("This panel needs led-enable-gpios, or else {property} on its backlight, which the \
-                demo's board sets.");
-        }
+    let delays = outcome.wiring.backlight_delays(&outcome.limits);
+    if scenario.board.is_none() && !delays.is_empty() {
+        let delays: Vec<String> = delays
+            .iter()
+            .map(|(property, ms)| format!("{property} = <{ms}>"))
+            .collect();
+        println!(
+            "The demo gave the backlight {}. Your board needs that, or led-enable-gpios on the panel.",
+            delays.join(" and ")
+        );
     }
     if outcome.wiring.lacks_inverter {
         println!("The PWM is inverted, so the demo's board was given an inverter behind it.");

@@ -110,9 +110,9 @@ impl Overlay {
                 let beside = self.path.parent().unwrap_or(&self.path);
                 if compile(kernel, &without, beside, &other).is_ok() && fs::read(&other)? == whole {
                     return Err(anyhow!(
-                        "{:?} has {:?}, but an overlay cannot delete, here or on a board; set the \
-                         node's status to \"disabled\" and add another, or change the whole tree \
-                         and give that as BOARD=",
+                        "{:?} has {:?}, but an overlay cannot delete, here or on a board; set a \
+                         GPIO to <0>, or the node's status to \"disabled\" and add another, or \
+                         change the whole tree and give that as BOARD=",
                         self.path,
                         &source[start..end]
                     ));
