@@ -4,13 +4,15 @@
  * A display driver that does exactly what a script tells it, in any order, and goes on holding the
  * panel after the panel's driver has gone. Its debugfs files:
  *
- *	call		takes get, put, prepare, enable, disable, unprepare, signal-on or signal-off
+ *	call		takes get, put, prepare, enable, disable, unprepare, signal-on or signal-off; or
+ *			backlight-on, which does what another panel on the same backlight would
  *	connector	probes the panel with a DRM device that lives for one read
  *	fail_nth	which allocation of the panel's next mode query fails; counts down to 0
  *	followed	what a follower has heard, if the node has "panel": p, e, d and u
  *	allocations	counts the slab allocations made inside the four power calls
  */
 
+#include <linux/backlight.h>
 #include <linux/rwsem.h>
 #include <linux/sched.h>
 #include <linux/version.h>
@@ -75,10 +77,25 @@ static int call_panel(const char *word)
 	return 0;
 }
 
+static int enable_backlight(void)
+{
+	struct device_node *node __free(device_node) = of_find_node_by_path("/backlight");
+	struct backlight_device *backlight = of_find_backlight_by_node(node);
+	int ret;
+
+	if (!backlight)
+		return -ENODEV;
+	ret = backlight_enable(backlight);
+	put_device(&backlight->dev);
+	return ret;
+}
+
 static int run(const char *word)
 {
 	int ret;
 
+	if (sysfs_streq(word, "backlight-on"))
+		return enable_backlight();
 	if (sysfs_streq(word, "get") || sysfs_streq(word, "put"))
 		return hold_panel(word[0] == 'g');
 	if (sysfs_streq(word, "signal-on") || sysfs_streq(word, "signal-off")) {

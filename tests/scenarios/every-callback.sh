@@ -19,4 +19,6 @@ expect off "$(state power)" state
 send orientation <"$RECORDER/connector"
 unbind_display
 unbind || fail unbind
-rmmod panel_auo_lvds || fail rmmod
+bind
+await has_display || fail "no display"
+poweroff -f

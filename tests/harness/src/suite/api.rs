@@ -2,7 +2,7 @@
 
 //! The Rust API: its example builds, and its misuses do not.
 
-use super::{Context, Test};
+use super::{case::same, Context, Test};
 use crate::{
     process::Run,
     provision::{checkout, kernel::Kernel},
@@ -50,6 +50,64 @@ fn drm_stands_alone(context: &Context) -> Result<()> {
         .map(drop)
 }
 
+/// The driver's parts. Each may import only from those before it.
+const LAYERS: [&str; 11] = [
+    "abstractions",
+    "warnings",
+    "datasheet",
+    "transmitter",
+    "firmware",
+    "config",
+    "power",
+    "setup",
+    "state_file",
+    "panel",
+    "probe",
+];
+
+/// Returns the parts that the `crate::` paths of some source begin with.
+fn imported(source: &str) -> Vec<String> {
+    let mut parts = Vec::new();
+    for path in source.split("crate::").skip(1) {
+        // Only what is directly in a leading pair of braces, or else the first name.
+        let (mut depth, mut outermost) = (0, String::new());
+        for c in path.chars() {
+            depth += i32::from(c == '{') - i32::from(c == '}');
+            match depth {
+                0 if !c.is_alphanumeric() && c != '_' => break,
+                0 | 1 if c != '{' && c != '}' => outermost.push(c),
+                _ => {}
+            }
+        }
+        let first_name = |path: &str| path.split("::").next().unwrap_or("").trim().to_owned();
+        parts.extend(outermost.split(',').map(first_name));
+    }
+    parts
+}
+
+fn no_import_runs_upwards(_: &Context) -> Result<()> {
+    let example = "use crate::{a::{b, c}, d::e};\nfn f() { crate::g::h() }";
+    same(
+        imported(example).join(" "),
+        "a d g".into(),
+        "the example's imports",
+    )?;
+    let root = checkout().join(DRIVER_DIR);
+    for (index, layer) in LAYERS.iter().enumerate() {
+        let path = [root.join(layer), root.join(format!("{layer}.rs"))];
+        let path = path.iter().find(|path| path.exists()).context(*layer)?;
+        for entry in walkdir::WalkDir::new(path) {
+            let file = entry?.into_path();
+            if file.extension().is_some_and(|extension| extension == "rs") {
+                let mut upwards = imported(&fs::read_to_string(&file)?);
+                upwards.retain(|part| LAYERS[index + 1..].contains(&part.as_str()));
+                ensure!(upwards.is_empty(), "{file:?} imports {upwards:?}");
+            }
+        }
+    }
+    Ok(())
+}
+
 fn misuse_fails(context: &Context, file: &Path) -> Result<()> {
     let source = fs::read_to_string(file)?;
     let wanted = source
@@ -85,6 +143,7 @@ pub fn tests() -> Vec<Test> {
         .chain([
             Test::new("api/example-builds", example_builds),
             Test::new("api/drm-stands-alone", drm_stands_alone),
+            Test::new("api/no-import-runs-upwards", no_import_runs_upwards),
         ])
         .collect()
 }

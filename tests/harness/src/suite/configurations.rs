@@ -114,7 +114,7 @@ pub fn hardened() -> Vec<Test> {
 
 fn lean(context: &Context) -> Result<()> {
     let kernel = context.setup().kernel(Flavour::LEAN)?;
-    for option in ["DEBUG_FS", "MODULE_UNLOAD", "PM", "TASKS_RCU"] {
+    for option in ["DEBUG_FS", "MODULE_UNLOAD", "PM"] {
         ensure!(!kernel.has(&format!("{option}=y")), "{option} is still on");
     }
     kernel.module(

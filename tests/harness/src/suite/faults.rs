@@ -56,12 +56,18 @@ pub fn tests() -> Vec<Test> {
                 "int gpiod_set_value_cansleep",
                 "this kernel does not report a GPIO write that fails",
             )),
+        switches("vdd-behind-another-regulator", "regulator-vdd", "VDD").dts(
+            r#"/ { lcd: regulator-lcd { compatible = "regulator-fixed"; regulator-name = "lcd";
+            vin-supply = <&reg_vdd>; }; }; &panel { power-supply = <&lcd>; };"#,
+        ),
         case("vdd-stuck-on")
             .dts(FAULTY)
             .script(
-                "unblank; echo 99 >$RIG/regulator-vdd/fail_off; blank; expect_pins 1000; \
-                unblank; expect_lit; echo 0 >$RIG/regulator-vdd/fail_off; blank; expect_off; \
-                cycle",
+                "unblank; echo 99 >$RIG/regulator-vdd/fail_off; blank; expect_pins 1000
+                expect 96 $(cat $RIG/regulator-vdd/fail_off) 'the failures left'
+                expect powered $(state power) state
+                unblank; expect_lit; echo 0 >$RIG/regulator-vdd/fail_off; blank; expect_off
+                expect off $(state power) state; cycle",
             )
             .tolerates(&["cannot switch VDD off"])
             .excuses(&["lvds- to vdd-"]),

@@ -117,11 +117,6 @@ pub fn cases() -> Vec<Test> {
             "cycle; unbind_display; rmmod panel_auo_lvds || fail rmmod
             echo 3 >$BACKLIGHT/brightness || fail brightness; load; cycle",
         ),
-        b116("backlight-goes-first")
-            .kernel_arguments("fw_devlink=off")
-            .script("unblank; unbind pwm-backlight backlight; blank; expect_off")
-            .tolerates(&["cannot switch the backlight"])
-            .excuses(&["bl_en- to pwm-"]),
     ];
     group("led-enable", cases)
 }

@@ -4,14 +4,15 @@
 
 use super::{
     case::{case, group, same, Case},
+    edid::real_panel,
     guards,
     panels::every_limit_was_seen,
     supplies::UNREADABLE_ENABLE_PIN,
     Test,
 };
 use crate::{
-    datasheet::{PANELS, VDD_OFF, VDD_ON},
-    machine::{needs::Need, outcome::Outcome, qemu::Ending},
+    datasheet::{DARK, PANELS, PWM_OFF, VDD_OFF, VDD_ON, VLED_OFF},
+    machine::{needs::Need, outcome::Outcome, qemu::Ending, scenario::LED_ENABLE},
     provision::kernel::Arch,
     waveform::{check::Report, in_ms, recording::Wires, Pin},
 };
@@ -65,6 +66,19 @@ fn removal() -> Vec<Case> {
             unbind; refused cat <&3; exec 3<&-; rmmod panel_auo_lvds",
         ),
         case("supplier-removed").script_file("supplier-removed"),
+        // The state of links that the kernel has given up on, 10 s into a boot.
+        case("supplier-removed-under-relaxed-links")
+            .kernel_arguments("fw_devlink=permissive")
+            .script_file("supplier-removed"),
+        case("gpio-controller-removed-without-fw-devlink")
+            .kernel_arguments("fw_devlink=off")
+            .dts(r#"/ { pins: pins { compatible = "rig,gpio"; gpio-controller; #gpio-cells = <2>;
+                out-gpios = <&gpio1 10 0>; }; };"#)
+            .node("enable-gpios = <&pins 0 0>;")
+            .script(
+                "unblank; unbind rig-gpio pins; expect_off; bind rig-gpio pins
+                await has_display || fail 'no display'; unblank; expect_lit; expect 1 $(line 10) enable",
+            ),
         case("unbound-under-a-host-that-never-stops")
             .manual_host()
             .script(
@@ -78,7 +92,7 @@ fn removal() -> Vec<Case> {
                 same(
                     outcome
                         .waveform
-                        .spans(crate::datasheet::DARK, VDD_OFF)
+                        .spans(DARK, VDD_OFF)
                         .iter()
                         .all(|&ns| ns >= 200_000_000),
                     true,
@@ -95,13 +109,23 @@ fn removal() -> Vec<Case> {
     ]
 }
 
+/// Starts a case whose script finds the driver bound to a panel that the bootloader has lit.
+fn lit_at_boot(name: &str, script: &str) -> Case {
+    case(name)
+        .manual_host()
+        .unloaded()
+        .dts("&reg_vdd { regulator-boot-on; }; &reg_vled { regulator-boot-on; };")
+        .script(&format!(
+            "host signal-on; sleep 1; echo 0 >$BACKLIGHT/bl_power; mark start
+            insmod /panel_auo_lvds.ko; expect lit $(state power) state; {script}"
+        ))
+}
+
 fn firmware() -> Vec<Case> {
     let boot_on = "&reg_vdd { regulator-boot-on; };";
     // The regulator core switches off what nobody holds 30 s after boot.
-    let lit = "host signal-on; sleep 1; echo 0 >$BACKLIGHT/bl_power; mark start
-        insmod /panel_auo_lvds.ko
-        expect lit $(state power) state; sleep 40; host get; host_on; expect_lit
-        mark blank; host_off; expect_off; host_cycle";
+    let lit =
+        "sleep 40; host get; host_on; expect_lit; mark blank; host_off; expect_off; host_cycle";
     let other_device = r#"/ { other { compatible = "regulator-output";
         vout-supply = <&reg_other>; };
         reg_other: regulator-other { compatible = "regulator-fixed";
@@ -111,24 +135,35 @@ fn firmware() -> Vec<Case> {
         sleep 1; other disabled; cycle
         unblank; other enabled; other disabled; expect_lit; blank; expect_off";
     let left_lit = |name: &str| {
-        case(name)
-            .manual_host()
-            .unloaded()
-            .dts(boot_on)
-            .dts("&reg_vled { regulator-boot-on; };")
-            .script(lit)
-            .check(|outcome| {
-                let first_edge = outcome.waveform.edges.first().map(|(time, _)| *time);
-                ensure!(
-                    outcome.waveform.initial == [true; 5]
-                        && first_edge > outcome.recording.mark("blank"),
-                    "a pin moved during the takeover"
-                );
-                Ok(())
-            })
+        lit_at_boot(name, lit).check(|outcome| {
+            let first_edge = outcome.waveform.edges.first().map(|(time, _)| *time);
+            ensure!(
+                outcome.waveform.initial == [true; 5]
+                    && first_edge > outcome.recording.mark("blank"),
+                "a pin moved during the takeover"
+            );
+            Ok(())
+        })
     };
     vec![
         left_lit("left-lit-by-the-bootloader"),
+        left_lit("left-lit-with-a-replacement-edid")
+            .generic()
+            .edid_firmware(real_panel().bytes())
+            // To the probe it is an unknown panel.
+            .tolerates(&["delay-ms is 0"])
+            .with(|scenario| {
+                let asks = "host get; cat $RIG/host/connector >/dev/null;";
+                scenario.script = scenario.script.replacen("host get;", asks, 1);
+            })
+            .state("mode_source", "edid"),
+        lit_at_boot("left-lit-without-a-mode", "expect_lit; host get; cat $RIG/host/connector; expect_pins 1100")
+            .generic()
+            .logs(&["no mode"]),
+        lit_at_boot("left-lit-and-then-dimmed", "echo 4 >$BACKLIGHT/bl_power; host get; host_cycle"),
+        lit_at_boot("left-lit-with-dynamic-contrast", "expect 1 $(line 10) dcr")
+            .panel("auo,b101evn02")
+            .node("dcr-gpios = <&gpio1 10 0>; auo,dynamic-contrast;"),
         left_lit("left-lit-with-the-eeprom-on-vdd")
             .node("ddc-i2c-bus = <&ddc>; vedid-supply = <&reg_vdd>;")
             .dts(r#"&ddc { status = "okay"; };"#)
@@ -160,7 +195,9 @@ fn firmware() -> Vec<Case> {
                     "the number of power-offs",
                 )
             }),
-        case("backlight-left-on-without-vdd").manual_host().unloaded().script(
+        // A panel on a bus that is disabled does not share the backlight.
+        case("backlight-left-on-without-vdd").manual_host().unloaded()
+            .dts(r#"/ { dsi { status = "disabled"; panel { backlight = <&backlight>; }; }; };"#).script(
             "echo 0 >$BACKLIGHT/bl_power; load /panel_auo_lvds.ko; expect_off; mark start; host get; host_cycle",
         ),
         case("vdd-always-on")
@@ -255,6 +292,38 @@ pub fn ends_unpowered(outcome: &Outcome) -> Result<()> {
     )
 }
 
+/// Returns for how many milliseconds VDD had been off at the kernel's last words.
+fn off_time_at_the_end(outcome: &Outcome) -> Result<f64> {
+    let logged_at = |words: &str| {
+        let line = outcome.console.lines().find(|line| line.contains(words))?;
+        let seconds: f64 = line.split(['[', ']']).nth(1)?.trim().parse().ok()?;
+        Some(1000.0 * seconds)
+    };
+    // The log has a clock of its own, which the script sets against the recorder's.
+    let (Some(marked), Some(logged), Some(ended), Some(fell)) = (
+        outcome.recording.mark("clocks"),
+        logged_at("] marked"),
+        logged_at("] reboot: "),
+        outcome.waveform.times(VDD_OFF).pop(),
+    ) else {
+        bail!("the system did not go down with VDD off");
+    };
+    Ok(ended - logged + in_ms(marked - fell))
+}
+
+fn goes_down(name: &str, script: &str, off_time: std::ops::Range<f64>) -> Case {
+    case(name)
+        .script(&format!(
+            "mark clocks; echo '<2>marked' >/dev/kmsg; {script}"
+        ))
+        .check(ends_unpowered)
+        .check(move |outcome| {
+            let found = off_time_at_the_end(outcome)?;
+            ensure!(off_time.contains(&found), "VDD was off for {found} ms");
+            Ok(())
+        })
+}
+
 /// arcpgu has no suspend or shutdown, so these use the board that has mxsfb.
 fn system_states() -> Vec<Case> {
     let suspending = |name: &str, script: &str, power_offs: usize| {
@@ -281,13 +350,33 @@ fn system_states() -> Vec<Case> {
             "unblank; blank; suspend; expect_off; cycle",
             2,
         ),
-        case("reboot-while-lit")
-            .script("unblank; reboot -f")
-            .check(ends_unpowered),
-        case("power-off-while-lit")
-            .panel("auo,b140xw02")
-            .script("unblank; poweroff -f")
-            .check(ends_unpowered),
+        // The manual states this limit: the PWM stops by itself, under an enable pin that is high.
+        case("suspend-behind-a-display-that-stays-on")
+            .manual_host()
+            .dts(LED_ENABLE)
+            .kernel_arguments("suspend.pm_test_delay=1")
+            .script(&format!(
+                "{SUSPEND}; host get; host_on; suspend; expect_lit; host_off; host_cycle"
+            ))
+            .lights(2)
+            .breaks(&["bl_en- to pwm-"]),
+        goes_down("reboot-while-lit", "unblank; reboot -f", 510.0..540.0),
+        goes_down(
+            "reboot-after-a-blank",
+            "unblank; blank; usleep 200000; reboot -f",
+            510.0..540.0,
+        ),
+        goes_down("power-off-while-lit", "unblank; poweroff -f", 0.0..100.0).panel("auo,b140xw02"),
+        // Its signal runs on, so VDD must too.
+        lit_at_boot("reboot-behind-a-display-that-stays-on", "reboot -f").check(|outcome| {
+            let edges: Vec<_> = outcome
+                .waveform
+                .edges
+                .iter()
+                .map(|(_, edge)| *edge)
+                .collect();
+            same(edges, vec![DARK, PWM_OFF, VLED_OFF], "the edges")
+        }),
     ]
 }
 

@@ -3,6 +3,7 @@
 //! The tests. Most boot a board; `case` has what all of those check.
 
 mod api;
+mod backlight;
 mod build;
 mod capture;
 mod case;
@@ -130,6 +131,7 @@ fn everyday_tests() -> Vec<Test> {
         || panels::tests(Arch::Arm),
         led_enable::models,
         led_enable::cases,
+        backlight::tests,
         checker::tests,
         capture::tests,
         device_tree::tests,
@@ -165,6 +167,7 @@ fn further_groups(setup: &Setup) -> Vec<Group> {
         lifecycle,
         faults::tests,
         led_enable::cases,
+        backlight::tests,
         lifecycle::races,
     ]);
     let cfi = joined(&[

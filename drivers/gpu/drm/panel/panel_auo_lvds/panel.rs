@@ -45,8 +45,10 @@ impl Operations for LvdsPanel {
         if connector.has_siblings() {
             self.power.end_pulse();
         }
-        if self.setup.replace_edid(connector.replacement_edid())? {
-            self.power.also_keep(&self.setup.config.sequence);
+        if self.setup.replace_edid(connector.replacement_edid()) {
+            // No wait ever gets shorter.
+            let sequence = self.power.sequence().strictest(&self.setup.config.sequence);
+            self.power.keep(sequence);
             if self.setup.is_refused {
                 self.power.shut_down();
             } else if self.setup.config.preferred.is_some() {
@@ -57,6 +59,8 @@ impl Operations for LvdsPanel {
         let config = &self.setup.config;
         let Some(preferred) = &config.preferred else {
             self.setup.report_no_mode();
+            // No host will enable this panel, so none would darken it before its signal stops.
+            self.power.disable_if_unused();
             connector.refuse_fallback_modes();
             return Ok(());
         };

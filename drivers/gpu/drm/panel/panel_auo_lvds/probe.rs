@@ -9,10 +9,10 @@ use crate::{
         driver::{probe_error, Driver},
         of::Node,
     },
-    config::{self, Config},
+    config::Config,
     firmware,
     panel::LvdsPanel,
-    power::unidentified::Unidentified,
+    power::{sequencer::State, unidentified::Unidentified},
     setup::Setup,
     warnings::Warnings,
 };
@@ -27,40 +27,46 @@ impl Driver for LvdsPanel {
 
     fn probe(dev: &Device<Bound>) -> Result<Self> {
         // Allocated first, since nothing may fail once the panel is taken over.
-        let (setup, power) = (KBox::new_uninit(GFP_KERNEL)?, KBox::new_uninit(GFP_KERNEL)?);
-        let mut warnings = Warnings::default();
-        let (firmware, suppliers) = firmware::read(&Node::of(dev).ok_or(ENODEV)?, &mut warnings)?;
+        let setup = KBox::new_uninit(GFP_KERNEL)?;
+        let node = Node::of(dev).ok_or(ENODEV)?;
+        let (mut firmware, suppliers) = firmware::read(&node)?;
         let mut panel = Unidentified::claim(dev, &firmware, &suppliers)?;
-        let voltages = panel.voltages();
+        // Only now, or each deferral would repeat the warnings.
+        let mut warnings = Warnings::of(dev);
+        firmware.read_settings(&node, &suppliers, &mut warnings)?;
 
         // Reading the EDID can take power, so the rails must pass without it first.
-        let eeprom = match config::are_safe(&firmware, &voltages) {
-            true => panel.examine(),
-            false => None,
+        let voltages = panel.voltages();
+        let eeprom = match Config::decide(&firmware, &voltages, &None, &mut Warnings::default()) {
+            Ok(_) => panel.examine(&firmware),
+            Err(_) => None,
         };
-        let decided = Config::decide(&firmware, &voltages, &eeprom, &mut warnings);
-        let config = match (decided, warnings.lines().map(drop)) {
-            (Ok(config), Ok(())) => config,
-            (decided, _) => {
-                // A property that was set aside may be what led to it.
-                warnings.log(dev, &Warnings::default());
-                panel.give_up();
-                let refused = |refusal| probe_error(dev, EINVAL, fmt!("{}", refusal));
-                return Err(decided.err().map_or(ENOMEM, refused));
-            }
-        };
+        let config = Config::decide(&firmware, &voltages, &eeprom, &mut warnings)
+            .map_err(|refusal| probe_error(dev, EINVAL, fmt!("{}", refusal)))?;
 
-        let power = panel.into_sequencer(&config, power);
+        let power = panel.into_sequencer(&config);
         let setup = Setup::new(setup, dev, firmware, voltages, eeprom, config, warnings);
         Ok(Self { setup, power })
     }
 
     fn alarm(&self) -> Option<Micros> {
-        self.power.pulse_ends_at()
+        match self.power.state() {
+            State::Pulse(end) => Some(end),
+            _ => None,
+        }
     }
 
     fn ring(&mut self) {
         self.power.end_pulse();
+    }
+
+    fn shut_down(&mut self, restarts: bool) {
+        // A display that has not shut down still sends its signal, so VDD has to stay for that.
+        self.power.disable();
+        self.power.end_pulse();
+        if restarts {
+            self.power.wait_out_off_time();
+        }
     }
 
     fn report_rival(dev: &Device, rival: &BStr) {

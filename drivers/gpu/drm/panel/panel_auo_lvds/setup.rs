@@ -19,9 +19,7 @@ pub(crate) struct Setup {
     /// What the user has put in the EEPROM's place. Only a connector can tell.
     replacement: Option<EdidBlock>,
     pub(crate) config: Config,
-    /// What the probe said, and need not be said again.
-    said: Warnings,
-    has_said_no_mode: bool,
+    warnings: Warnings,
     /// Whether the replacement shows that the rails could harm the panel.
     pub(crate) is_refused: bool,
 }
@@ -37,7 +35,7 @@ impl Setup {
         config: Config,
         warnings: Warnings,
     ) -> KBox<Self> {
-        log(dev, &config, &warnings, &Warnings::default());
+        log(dev, &config);
         let setup = Self {
             dev: dev.into(),
             firmware,
@@ -45,8 +43,7 @@ impl Setup {
             eeprom,
             replacement: None,
             config,
-            said: warnings,
-            has_said_no_mode: false,
+            warnings,
             is_refused: false,
         };
         KBox::write(memory, setup)
@@ -54,45 +51,43 @@ impl Setup {
 
     /// Decides anew if the replacement for the EDID has come, changed or gone, and says whether.
     #[inline(never)]
-    pub(crate) fn replace_edid(&mut self, replacement: Option<EdidBlock>) -> Result<bool> {
+    pub(crate) fn replace_edid(&mut self, replacement: Option<EdidBlock>) -> bool {
         if replacement == self.replacement {
-            return Ok(false);
+            return false;
         }
-        let (reading, mut warnings) = (replacement.map(Edid::new), Warnings::default());
-        let reading = reading.or(self.eeprom);
-        match Config::decide(&self.firmware, &self.voltages, &reading, &mut warnings) {
+        let (reading, warnings) = (
+            replacement.map(Edid::new).or(self.eeprom),
+            &mut self.warnings,
+        );
+        match Config::decide(&self.firmware, &self.voltages, &reading, warnings) {
             Ok(config) => {
-                warnings.lines().map(drop)?;
-                log(&self.dev, &config, &warnings, &self.said);
+                log(&self.dev, &config);
                 self.config = config;
                 self.is_refused = false;
             }
             // It is too late to refuse the probe.
             Err(refusal) => {
-                warnings.log(&self.dev, &self.said);
                 dev_err!(self.dev, "keeping the panel off: {}\n", refusal);
                 self.config.preferred = None;
                 self.is_refused = true;
             }
         }
         self.replacement = replacement;
-        Ok(true)
+        true
     }
 
     /// Says once that there is no mode. The probe cannot, as a replacement EDID may yet give one.
     pub(crate) fn report_no_mode(&mut self) {
-        if !self.is_refused && !core::mem::replace(&mut self.has_said_no_mode, true) {
-            dev_warn!(
-                self.dev,
+        if !self.is_refused {
+            self.warnings.add(fmt!(
                 "no mode, so the panel stays dark; give it a readable EDID on ddc-i2c-bus or \
-                 with drm.edid_firmware, or panel-timing\n"
-            );
+                 with drm.edid_firmware, or panel-timing"
+            ));
         }
     }
 }
 
-fn log(dev: &Device, config: &Config, warnings: &Warnings, said: &Warnings) {
-    warnings.log(dev, said);
+fn log(dev: &Device, config: &Config) {
     if let Some(preferred) = &config.preferred {
         dev_info!(
             dev,

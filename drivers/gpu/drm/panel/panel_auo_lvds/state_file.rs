@@ -40,9 +40,9 @@ pub(crate) fn write(
         None => f.write_str("edid: none\n")?,
     }
     let state = match power.state() {
-        State::Off => "off",
-        State::Powered => "powered",
+        State::Untouched | State::Off if !power.board.is_vdd_stuck => "off",
         State::Lit => "lit",
+        _ => "powered",
     };
     f.write_fmt(fmt!(
         "bus_format: {}\nbpc: {}\nlinks: {}\npower: {}\n",

@@ -10,7 +10,6 @@
 #include <linux/of.h>
 #include <linux/of_graph.h>
 #include <linux/platform_device.h>
-#include <linux/rcupdate.h>
 #include <linux/regulator/consumer.h>
 #include <linux/timekeeping.h>
 #include <linux/version.h>
@@ -45,18 +44,21 @@ enum {
 	PANEL_RS_LINUX_MINOR = LINUX_VERSION_PATCHLEVEL,
 };
 
-int panel_rs_backlight_disable(struct backlight_device *bd);
-int panel_rs_backlight_enable(struct backlight_device *bd);
-int panel_rs_backlight_get_brightness(const struct backlight_device *bd);
+bool panel_rs_backlight_is_lit_if(struct backlight_device *bd, bool is_allowed);
+int panel_rs_backlight_set(struct backlight_device *bd, bool on);
 s64 panel_rs_boottime_us(void);
 int panel_rs_connector_count(const struct drm_device *drm);
 void panel_rs_connector_set_orientation(struct drm_connector *connector, int orientation);
 const char *panel_rs_dev_name(const struct device *dev);
+bool panel_rs_is_restarting(void);
 void panel_rs_list_del(struct list_head *entry);
 void panel_rs_module_put(void);
+bool panel_rs_of_is_shared(const struct device_node *np, const char *name);
 struct device_node *panel_rs_of_node_get(struct device_node *np);
 void panel_rs_of_node_put(struct device_node *np);
 struct device_node *panel_rs_of_parse_phandle(const struct device_node *np, const char *name);
+struct device_node *panel_rs_of_supplier(const struct device_node *np, u32 index);
+void panel_rs_set_shutdown(const char *name, void (*shutdown)(struct platform_device *pdev));
 bool panel_rs_try_module_get(void);
 void panel_rs_usleep_range(unsigned long min, unsigned long max);
 
@@ -69,5 +71,3 @@ bool panel_rs_device_trylock(struct device *dev);
 void panel_rs_device_unlock(struct device *dev);
 bool panel_rs_is_freezing(void);
 void panel_rs_sleep_freezably(unsigned int ms);
-void panel_rs_wait_for_preempted_tasks(void);
-void panel_rs_wait_for_runnable_tasks(void);

@@ -46,6 +46,11 @@ pub trait Driver: Operations + Sized {
     /// than its time, except that it is at once without memory or while tasks are being frozen.
     fn ring(&mut self) {}
 
+    /// Called as the system goes down, after the display and before the panel's suppliers.
+    ///
+    /// If it `restarts`, a bootloader or the next kernel may power the panel at once.
+    fn shut_down(&mut self, _restarts: bool) {}
+
     /// Called when another driver is found bound to a device with one of those compatibles.
     fn report_rival(_dev: &Device, _rival: &BStr) {}
 }
@@ -91,6 +96,20 @@ fn set_alarm(time: Micros, ring: impl FnOnce() + Send + 'static) -> Result {
 /// One device's panel, under the guards.
 struct Binding<T: Driver>(Registration<T, GuardedKeeper>);
 
+impl<T: Driver> Binding<T> {
+    /// # Safety
+    ///
+    /// Only the platform bus calls this, as the `shutdown` of `Platform<Self>`.
+    unsafe extern "C" fn shut_down(pdev: *mut bindings::platform_device) {
+        // SAFETY: The bus calls it for a device that this driver has bound, under the device's lock.
+        let this =
+            unsafe { compat::Platform::<Self>::data_of(Device::from_raw(&raw mut (*pdev).dev)) };
+        // SAFETY: No requirements.
+        let restarts = unsafe { bindings::panel_rs_is_restarting() };
+        this.0.with_data(|data| data.shut_down(restarts));
+    }
+}
+
 impl<T: Driver + Matches> compat::Probe for Binding<T> {
     const TABLE: of::IdTable<()> = T::TABLE;
 
@@ -131,6 +150,7 @@ pub struct Module<T: Driver + Matches> {
     _watch: BusWatch<Binding<T>>,
     _errands: Errands,
     _barrier: ExitBarrier,
+    _shutdown: (),
 }
 
 impl<T: Driver + Matches> Module<T> {
@@ -142,6 +162,10 @@ impl<T: Driver + Matches> Module<T> {
             // It outlasts the driver at both ends, so that no display can find a panel unseen.
             _watch <- BusWatch::new(name),
             _driver <- driver::Registration::new(name, module),
+            // SAFETY: The driver that is registered under `name` is the one that the callback needs.
+            _shutdown: unsafe {
+                bindings::panel_rs_set_shutdown(name.as_char_ptr(), Some(Binding::<T>::shut_down))
+            },
             // SAFETY: The driver is registered under `name`, and is dropped after this field.
             _unbind <- unsafe { GuardedUnbind::new(name) },
         })

@@ -1,24 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
 
-/* Symbols for functions that are inline in some or all configurations. */
+/* What C keeps inline, in macros or in structures that the bindings cannot follow. */
 
 #include "bindings.h"
 #include "base/compat/compat.c"
 #include "guards/helpers.c"
 
-int panel_rs_backlight_disable(struct backlight_device *bd)
+/* One that is not allowed to be lit is marked as blank. */
+bool panel_rs_backlight_is_lit_if(struct backlight_device *bd, bool is_allowed)
 {
-	return backlight_disable(bd);
+	if (!is_allowed)
+		bd->props.state |= BL_CORE_FBBLANK;
+	return backlight_get_brightness(bd) > 0;
 }
 
-int panel_rs_backlight_enable(struct backlight_device *bd)
+int panel_rs_backlight_set(struct backlight_device *bd, bool on)
 {
-	return backlight_enable(bd);
-}
-
-int panel_rs_backlight_get_brightness(const struct backlight_device *bd)
-{
-	return backlight_get_brightness(bd);
+	return on ? backlight_enable(bd) : backlight_disable(bd);
 }
 
 s64 panel_rs_boottime_us(void)
@@ -45,6 +43,12 @@ const char *panel_rs_dev_name(const struct device *dev)
 	return dev_name(dev);
 }
 
+/* Also true for a kexec. */
+bool panel_rs_is_restarting(void)
+{
+	return system_state == SYSTEM_RESTART;
+}
+
 void panel_rs_list_del(struct list_head *entry)
 {
 	list_del(entry);
@@ -53,6 +57,32 @@ void panel_rs_list_del(struct list_head *entry)
 void panel_rs_module_put(void)
 {
 	module_put(THIS_MODULE);
+}
+
+static bool panel_rs_is_enabled_throughout(struct device_node *np)
+{
+	for (np = of_node_get(np); np && of_device_is_available(np); np = of_get_next_parent(np))
+		;
+	of_node_put(np);
+	return !np;
+}
+
+bool panel_rs_of_is_shared(const struct device_node *np, const char *name)
+{
+	struct device_node *other;
+	u32 ours, theirs;
+
+	if (of_property_read_u32(np, name, &ours))
+		return false;
+
+	for_each_node_with_property(other, name) {
+		if (other != np && !of_property_read_u32(other, name, &theirs) && theirs == ours &&
+		    panel_rs_is_enabled_throughout(other)) {
+			of_node_put(other);
+			return true;
+		}
+	}
+	return false;
 }
 
 struct device_node *panel_rs_of_node_get(struct device_node *np)
@@ -68,6 +98,35 @@ void panel_rs_of_node_put(struct device_node *np)
 struct device_node *panel_rs_of_parse_phandle(const struct device_node *np, const char *name)
 {
 	return of_parse_phandle(np, name, 0);
+}
+
+struct device_node *panel_rs_of_supplier(const struct device_node *np, u32 index)
+{
+	struct property *property;
+
+	for_each_property_of_node(np, property) {
+		const char *kind = strrchr(property->name, '-') ?: property->name;
+		struct device_node *supplier;
+
+		if (strcmp(kind, "backlight") && strcmp(kind, "-supply") && !strstarts(kind, "-gpio"))
+			continue;
+		if (property->length < sizeof(phandle))
+			continue;
+		supplier = of_find_node_by_phandle(be32_to_cpup(property->value));
+		if (supplier && !index--)
+			return supplier;
+		of_node_put(supplier);
+	}
+	return NULL;
+}
+
+/* The kernel crate's platform drivers have no such callback. */
+void panel_rs_set_shutdown(const char *name, void (*shutdown)(struct platform_device *pdev))
+{
+	struct device_driver *driver = driver_find(name, &platform_bus_type);
+
+	if (driver)
+		WRITE_ONCE(to_platform_driver(driver)->shutdown, shutdown);
 }
 
 bool panel_rs_try_module_get(void)

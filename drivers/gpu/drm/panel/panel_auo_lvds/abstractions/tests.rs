@@ -1,14 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! KUnit tests of modes, the clock and the wait for preempted tasks.
+//! KUnit tests of modes and the clock.
 
 use super::{
     base::bindings,
     clock,
     mode::{Axis, Mode},
 };
-use core::sync::atomic::{AtomicU32, Ordering::SeqCst};
-use kernel::{prelude::*, workqueue};
+use kernel::prelude::*;
 
 fn round_trip(mode: &Mode) -> (bindings::drm_display_mode, Option<Mode>) {
     // SAFETY: The structure holds only integers and raw pointers.
@@ -62,24 +61,6 @@ mod suite {
             clock::sleep_until(deadline);
             assert!(clock::now() > deadline);
         }
-    }
-
-    #[test]
-    fn a_task_that_never_sleeps_is_waited_for() -> Result {
-        static STEPS: AtomicU32 = AtomicU32::new(0);
-        workqueue::system_long().try_spawn(GFP_KERNEL, || {
-            STEPS.store(1, SeqCst);
-            let end = clock::now().saturating_add(50_000);
-            while clock::now() < end {}
-            STEPS.store(2, SeqCst);
-        })?;
-        while STEPS.load(SeqCst) == 0 {
-            clock::sleep_until(clock::now().saturating_add(1000));
-        }
-        // SAFETY: No requirements.
-        unsafe { bindings::panel_rs_wait_for_runnable_tasks() };
-        assert_eq!(STEPS.load(SeqCst), 2);
-        Ok(())
     }
 
     #[test]

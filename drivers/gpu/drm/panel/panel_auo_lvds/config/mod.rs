@@ -2,17 +2,19 @@
 
 //! The one configuration that the descriptor, the device tree and the EDID come to.
 //!
-//! Deciding touches no device and logs nothing, so KUnit can try any board. It refuses only what
+//! Deciding touches no device, so KUnit can try any board. It refuses only what
 //! could harm the panel, and each warning says what to write for it to go.
 
 mod backlight;
 mod format;
 mod host;
+mod lags;
 mod mode;
 mod supplies;
 
+pub(crate) use lags::Lags;
 pub(crate) use mode::Preferred;
-pub(crate) use supplies::{are_safe, lags, Refusal, Voltages};
+pub(crate) use supplies::{Refusal, Voltages};
 
 use crate::{
     abstractions::{
@@ -28,7 +30,7 @@ use crate::{
     firmware::{
         edid::{Edid, Fault},
         host::Host,
-        property, Firmware, Light,
+        property, Firmware,
     },
     warnings::Warnings,
 };
@@ -73,7 +75,13 @@ impl Config {
         let electrical = electrical(model);
 
         supplies::check(firmware, voltages, model, warnings)?;
-        if let Some(Light::Pwm(light)) = &firmware.light {
+        if firmware.shares_backlight {
+            warnings.add(fmt!(
+                "backlight is shared with another panel, and drives the inputs of both even if one \
+                 has no VDD; it follows only the first that this driver binds, so give each its own"
+            ));
+        }
+        if let Some(light) = &firmware.pwm {
             backlight::check(light, electrical, firmware, warnings);
         }
         let timing = mode::checked_timing(firmware, model, warnings);
@@ -123,14 +131,15 @@ impl Config {
     pub(crate) fn datasheet_modes<'a>(&self, host: &'a Host) -> impl Iterator<Item = Mode> + 'a {
         // A board that gives its own timing may be unable to make any other.
         let is_free = |preferred: Preferred| !matches!(preferred.source, mode::Source::Board(_));
-        self.model
-            .filter(|_| self.preferred.is_some_and(is_free))
-            .into_iter()
-            .flat_map(move |model| {
-                let others = model.other_clocks_khz.iter().map(|&khz| model.mode_at(khz));
-                Iterator::chain(core::iter::once(model.mode), others)
-                    .map(move |mode| host::fitted(host, mode, &model.limits))
-            })
+        let model = self.model.filter(|_| self.preferred.is_some_and(is_free));
+        (0..usize::MAX).map_while(move |index| {
+            let model = model?;
+            let khz = match index.checked_sub(1) {
+                None => model.mode.clock_khz,
+                Some(other) => *model.other_clocks_khz.get(other)?,
+            };
+            Some(host::fitted(host, model.mode_at(khz), &model.limits))
+        })
     }
 }
 

@@ -1,17 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Whether the rails suit the panel, and what their switches take.
+//! Whether the rails suit the panel.
 
-use super::{electrical, host};
+use super::{electrical, Lags};
 use crate::{
-    abstractions::clock,
     datasheet::{
         model::{Model, RAMP},
         timing::Range,
     },
-    firmware::{rail::Rail, Firmware, Light},
-    power::sequencer::{BacklightLags, Lags},
-    transmitter,
+    firmware::Firmware,
     warnings::Warnings,
 };
 use kernel::{fmt, prelude::*};
@@ -107,62 +104,14 @@ pub(super) fn check(
     let window = electrical.sequence.vdd_to_signal;
     // The regulator core's sleep can be a quarter too long, and end on a tick.
     let longest = window.max.saturating_sub(window.min.saturating_sub(RAMP)) / 4 * 3;
-    if vdd_startup(firmware) > longest && !host::needs_vdd_held(&firmware.host) {
+    let lags = Lags::of(firmware);
+    if lags.vdd_startup > longest && !lags.holds_vdd {
         warnings.add(fmt!(
             "power-supply takes {} us to start, allowed {} at most; the signal will come late, so \
              lower its startup-delay-us or regulator-enable-ramp-delay",
-            vdd_startup(firmware),
+            lags.vdd_startup,
             longest
         ));
     }
     Ok(())
-}
-
-/// Returns whether the rails may be switched on before an EDID has been read.
-pub(crate) fn are_safe(firmware: &Firmware, voltages: &Voltages) -> bool {
-    check(firmware, voltages, firmware.named, &mut Warnings::default()).is_ok()
-}
-
-fn startup(rail: Option<Rail>) -> u32 {
-    rail.map_or(0, |rail| rail.startup)
-}
-
-/// A GPIO in series closes after the regulator has started, and has a ramp of its own.
-fn vdd_startup(firmware: &Firmware) -> u32 {
-    startup(firmware.vdd.filter(|_| !firmware.has_enable_pin))
-}
-
-fn backlight_lags(firmware: &Firmware) -> Option<BacklightLags> {
-    let sleep = |ms: u32| clock::least_msleep(ms.min(1000) as u16);
-    let (latency, makes_gaps) = (firmware.pwm_latency(), firmware.has_led_enable_pin);
-    let (pwm_to_light, dark_to_pwm_off) = match &firmware.light {
-        None => return makes_gaps.then(BacklightLags::default),
-        Some(Light::Pwm(light)) if light.has_enable_pin => {
-            (sleep(light.on_delay_ms), sleep(light.off_delay_ms))
-        }
-        Some(_) if makes_gaps => (latency, latency),
-        Some(_) => (0, 0),
-    };
-    Some(BacklightLags {
-        pwm_to_light,
-        dark_to_pwm_off,
-        pwm_tail: latency,
-        makes_gaps,
-    })
-}
-
-/// Returns the time that the suppliers take by themselves, which is the same for every model.
-pub(crate) fn lags(firmware: &Firmware) -> Lags {
-    let known = firmware
-        .host
-        .transmitter
-        .filter(|_| transmitter::were_read());
-    Lags {
-        signal: known.map_or(0, |entry| entry.least_lag),
-        is_prompt: known.is_some() && firmware.host.is_prompt,
-        holds_vdd: host::needs_vdd_held(&firmware.host),
-        vdd_startup: vdd_startup(firmware).into(),
-        vled_startup: startup(firmware.vled).into(),
-        backlight: backlight_lags(firmware),
-    }
 }

@@ -6,7 +6,7 @@ use super::{
     property::{self, number_or_zero},
     rail::Chain,
 };
-use crate::{abstractions::of::Node, warnings::Warnings};
+use crate::abstractions::of::Node;
 use kernel::prelude::*;
 
 /// `PWM_POLARITY_INVERTED`.
@@ -72,24 +72,15 @@ impl PwmBacklight {
     }
 }
 
+pub(super) fn led_enable_pin(panel: &Node) -> Option<&[u8]> {
+    property::gpio(panel, c"led-enable-gpios", c"led-enable-gpio")
+}
+
 /// Returns whether the panel's node has an enable pin that is not the backlight's too.
-pub(super) fn panel_has_enable_pin(
-    panel: &Node,
-    light: Option<&Node>,
-    warnings: &mut Warnings,
-) -> bool {
-    let Some(pin) = property::gpio(panel, c"led-enable-gpios", c"led-enable-gpio") else {
-        return false;
-    };
+pub(super) fn panel_has_enable_pin(panel: &Node, light: Option<&Node>) -> bool {
     let theirs = light.and_then(|light| {
         property::gpio(light, c"enable-gpios", c"enable-gpio")
             .or_else(|| property::gpio(light, c"gpios", c"gpio"))
     });
-    if theirs == Some(pin) {
-        warnings.add(fmt!(
-            "ignoring led-enable-gpios: that pin is given to the backlight too; remove it from \
-             the backlight's node, or in an overlay set it to <0> there"
-        ));
-    }
-    theirs != Some(pin)
+    led_enable_pin(panel).is_some_and(|pin| theirs != Some(pin))
 }

@@ -49,7 +49,8 @@ impl Host {
             is_prompt: transmitter.is_some_and(|entry| entry.is_prompt),
             ..Self::default()
         };
-        match transmitter.map(|entry| entry.kind) {
+        // The device at the far end of the parallel bus, and the controller that drives it.
+        let (receiver, controller) = match transmitter.map(|entry| entry.kind) {
             Some(Kind::Encoder) => {
                 let supply = Chain::read(&node, c"power-supply")?;
                 let controller = upstream(&node).and_then(|(_, entry)| entry);
@@ -60,26 +61,25 @@ impl Host {
                 host.has_free_running_encoder =
                     !property::has_gpio(&node, c"powerdown-gpios", c"powerdown-gpio")
                         && !supply.is_some_and(|supply| supply.is_switched());
-                if let Some(Kind::Parallel {
-                    default,
-                    past_encoders: true,
-                    gates_clock,
-                }) = controller.map(|entry| entry.kind)
-                {
-                    host.has_free_running_encoder &= !gates_clock;
-                    (host.parallel_default, host.bus_width) = (Some(default), bus_width(&node));
-                }
+                (&node, controller)
             }
             // There must be an encoder, which the device tree leaves out.
-            Some(Kind::Parallel {
-                default,
-                gates_clock,
-                ..
-            }) => {
-                host.has_free_running_encoder = !gates_clock;
-                (host.parallel_default, host.bus_width) = (Some(default), bus_width(panel));
+            Some(Kind::Parallel { .. }) => {
+                host.has_free_running_encoder = true;
+                (panel, transmitter)
             }
-            Some(Kind::Lvds) | None => {}
+            Some(Kind::Lvds) | None => return Ok(host),
+        };
+        if let Some(Kind::Parallel {
+            default,
+            past_encoders,
+            gates_clock,
+        }) = controller.map(|entry| entry.kind)
+        {
+            if past_encoders || receiver == panel {
+                host.has_free_running_encoder &= !gates_clock;
+                (host.parallel_default, host.bus_width) = (Some(default), bus_width(receiver));
+            }
         }
         Ok(host)
     }

@@ -13,7 +13,7 @@ pub(crate) mod settings;
 pub(crate) mod timing;
 
 use crate::{
-    abstractions::{clock::Micros, of::Node},
+    abstractions::of::Node,
     datasheet::{self, model::Model},
     warnings::Warnings,
 };
@@ -23,13 +23,6 @@ use kernel::prelude::*;
 use rail::{Chain, Rail};
 use settings::Settings;
 use timing::Timing;
-
-/// The kinds of `backlight`.
-pub(crate) enum Light {
-    Pwm(PwmBacklight),
-    /// One of whose pins we know nothing.
-    Other,
-}
 
 /// What the device tree says of a panel and its wiring. The default is a node with nothing in it.
 #[derive(Default)]
@@ -48,23 +41,9 @@ pub(crate) struct Firmware {
     pub(crate) has_dcr_pin: bool,
     /// Whether the light's enable pin is this driver's to switch.
     pub(crate) has_led_enable_pin: bool,
-    pub(crate) light: Option<Light>,
-}
-
-impl Firmware {
-    /// Returns how long the PWM can take to start or stop. `pwm-backlight` without an enable pin
-    /// leaves it running at no duty, and a new duty holds only from the end of a period.
-    pub(crate) fn pwm_latency(&self) -> Micros {
-        match &self.light {
-            Some(Light::Pwm(light)) if !light.has_enable_pin => light
-                .period_ns
-                .unwrap_or(0)
-                .div_ceil(1000)
-                .min(20_000)
-                .into(),
-            _ => 0,
-        }
-    }
+    pub(crate) shares_backlight: bool,
+    /// The `backlight`, if it is of the one kind whose pins we know.
+    pub(crate) pwm: Option<PwmBacklight>,
 }
 
 /// The nodes that the panel's resources are claimed by. A property that points nowhere is an empty
@@ -77,9 +56,9 @@ pub(crate) struct Suppliers {
     pub(crate) ddc: Option<Node>,
 }
 
-/// Reads a panel's node. A malformed setting is reported, and reads as absent.
+/// Reads how a panel is wired, which is all that it takes to claim its resources.
 #[inline(never)]
-pub(crate) fn read(node: &Node, warnings: &mut Warnings) -> Result<(KBox<Firmware>, Suppliers)> {
+pub(crate) fn read(node: &Node) -> Result<(KBox<Firmware>, Suppliers)> {
     let suppliers = Suppliers {
         vdd: Chain::read(node, c"power-supply")?,
         vled: Chain::read(node, c"vled-supply")?,
@@ -87,22 +66,13 @@ pub(crate) fn read(node: &Node, warnings: &mut Warnings) -> Result<(KBox<Firmwar
         backlight: node.has(c"backlight").then(|| node.follow(c"backlight")),
         ddc: node.follow(c"ddc-i2c-bus").filter(Node::is_available),
     };
-    if suppliers.ddc.is_none() && node.has(c"ddc-i2c-bus") {
-        warnings.add(fmt!(
-            "ignoring ddc-i2c-bus: it must point to an enabled I2C bus"
-        ));
-    }
-
     let vdd = suppliers.vdd.as_ref();
-    let light_node = suppliers.backlight.as_ref().and_then(Option::as_ref);
-    let light = match light_node {
-        Some(light) => Some(PwmBacklight::read(light, vdd)?.map_or(Light::Other, Light::Pwm)),
-        None => None,
-    };
+    let light = suppliers.backlight.as_ref().and_then(Option::as_ref);
+    let pwm = light.map(|light| PwmBacklight::read(light, vdd));
     let firmware = Firmware {
         named: datasheet::by_compatible(|name| node.compatibility(name)),
-        settings: Settings::read(node, warnings)?,
-        timing: Timing::read(node, warnings),
+        settings: Settings::default(),
+        timing: None,
         host: Host::read(node)?,
         vdd: vdd.map(Chain::rail),
         vled: suppliers.vled.as_ref().map(Chain::rail),
@@ -112,8 +82,35 @@ pub(crate) fn read(node: &Node, warnings: &mut Warnings) -> Result<(KBox<Firmwar
             .is_some_and(|(vdd, vedid)| vdd.is_switched_by(vedid)),
         has_enable_pin: property::has_gpio(node, c"enable-gpios", c"enable-gpio"),
         has_dcr_pin: property::has_gpio(node, c"dcr-gpios", c"dcr-gpio"),
-        has_led_enable_pin: backlight::panel_has_enable_pin(node, light_node, warnings),
-        light,
+        has_led_enable_pin: backlight::panel_has_enable_pin(node, light),
+        shares_backlight: light.is_some() && node.shares(c"backlight"),
+        pwm: pwm.transpose()?.flatten(),
     };
     Ok((KBox::new(firmware, GFP_KERNEL)?, suppliers))
+}
+
+impl Firmware {
+    /// Reads the rest of the node. What is malformed is reported, and reads as absent.
+    #[inline(never)]
+    pub(crate) fn read_settings(
+        &mut self,
+        node: &Node,
+        suppliers: &Suppliers,
+        warnings: &mut Warnings,
+    ) -> Result {
+        if suppliers.ddc.is_none() && node.has(c"ddc-i2c-bus") {
+            warnings.add(fmt!(
+                "ignoring ddc-i2c-bus: it must point to an enabled I2C bus"
+            ));
+        }
+        if !self.has_led_enable_pin && backlight::led_enable_pin(node).is_some() {
+            warnings.add(fmt!(
+                "ignoring led-enable-gpios: that pin is given to the backlight too; remove it from \
+                 the backlight's node, or in an overlay set it to <0> there"
+            ));
+        }
+        self.settings = Settings::read(node, warnings)?;
+        self.timing = Timing::read(node, warnings);
+        Ok(())
+    }
 }

@@ -2,16 +2,16 @@
 
 //! The light: a backlight, an enable pin of the panel's own, both, or neither.
 
-use super::supplier::supplier_error;
+use super::{sequencer::Gaps, supplier::supplier_error};
 use crate::{
     abstractions::{
         backlight::Backlight,
         backlight_hook::{Around, Hook},
-        clock::{self, Micros},
+        clock,
         gpio::Output,
-        of::Node,
     },
     datasheet::{model::Sequence, models::UNKNOWN},
+    firmware::{backlight::PwmBacklight, Firmware, Suppliers},
 };
 use kernel::{
     device::{Bound, Device},
@@ -20,48 +20,44 @@ use kernel::{
 
 const PROPERTY: &str = "led-enable-gpios";
 
-struct EnablePin {
-    line: Output,
-    is_active: bool,
-    /// The longest that the PWM takes to start after it is told to.
-    pwm_delay: Micros,
-    pwm_to_light: u32,
-    dark_to_pwm_off: u32,
+/// What every change of the backlight has to pass, whoever makes it.
+#[derive(Default)]
+pub(super) struct Gate {
+    /// The backlight's own flag will not do: any framebuffer or other panel can clear that.
+    is_open: bool,
+    is_lit: bool,
+    pin: Option<Output>,
+    /// The sleeps between the backlight's change and the pin's, on the way up and down.
+    lead: u32,
+    trail: u32,
 }
 
-impl EnablePin {
+impl Gate {
     fn set(&mut self, on: bool) -> Result {
         // A write that fails may have gone through.
-        self.is_active |= on;
-        self.line.set(on)?;
-        self.is_active = on;
+        self.is_lit |= on;
+        self.pin.as_mut().map_or(Ok(()), |pin| pin.set(on))?;
+        self.is_lit = on;
         Ok(())
-    }
-
-    fn keep(&mut self, sequence: &Sequence) {
-        self.pwm_to_light = sequence.pwm_to_light.min;
-        self.dark_to_pwm_off = sequence.dark_to_pwm_off.min;
-    }
-}
-
-fn sleep(time: Micros) {
-    if time > 0 {
-        clock::sleep_until(clock::now().saturating_add(time));
     }
 }
 
 /// Brightness 0 and `bl_power` come this way too, so they keep the same gaps as a blank.
-impl Around for EnablePin {
-    fn update(&mut self, is_lit: bool, apply: &dyn Fn() -> Result) -> Result {
-        match (self.is_active, is_lit) {
+impl Around for Gate {
+    fn allows_light(&self) -> bool {
+        self.is_open
+    }
+
+    fn update(&mut self, wants_light: bool, apply: &dyn Fn() -> Result) -> Result {
+        match (self.is_lit, wants_light) {
             (false, true) => {
                 apply()?;
-                sleep(self.pwm_delay.saturating_add(self.pwm_to_light.into()));
+                clock::sleep(self.lead);
                 self.set(true)
             }
             (true, false) => {
                 let lowered = self.set(false);
-                sleep(self.dark_to_pwm_off.into());
+                clock::sleep(self.trail);
                 apply().and(lowered)
             }
             _ => apply(),
@@ -69,102 +65,133 @@ impl Around for EnablePin {
     }
 }
 
-enum Enable {
-    None,
-    Alone(EnablePin),
-    AroundPwm(Hook<EnablePin>),
+pub(super) enum Light {
+    Alone(Gate),
+    /// With the time that the backlight's driver takes by itself.
+    Behind(Hook<Gate>, Gaps),
 }
 
-pub(super) struct Light {
-    backlight: Option<Backlight>,
-    enable: Enable,
+fn gaps_of(light: &PwmBacklight) -> Gaps {
+    let sleep = |ms: u32| clock::least_msleep(ms.min(1000) as u16) as u32;
+    match light.has_enable_pin {
+        true => Gaps {
+            pwm_to_light: sleep(light.on_delay_ms),
+            dark_to_pwm_off: sleep(light.off_delay_ms),
+            pwm_latency: 0,
+        },
+        // It leaves the PWM running at no duty, and a new duty holds from the end of a period.
+        false => Gaps {
+            pwm_latency: light.period_ns.unwrap_or(0).div_ceil(1000).min(20_000),
+            ..Gaps::default()
+        },
+    }
 }
 
 impl Light {
-    /// Writes to no pin. `pwm_delay` is given if the panel's node has the enable pin.
+    /// Writes to no pin.
     pub(super) fn claim(
         dev: &Device<Bound>,
-        node: Option<&Option<Node>>,
-        pwm_delay: Option<Micros>,
+        firmware: &Firmware,
+        suppliers: &Suppliers,
     ) -> Result<Self> {
-        let failed = |error| supplier_error(dev, PROPERTY, error);
-        let backlight = node
-            .map(|node| Backlight::get(node.as_ref().ok_or(EINVAL)?))
-            .transpose()
-            .map_err(|error| supplier_error(dev, "backlight", error))?;
-        let line = match pwm_delay {
-            Some(_) => Output::get_as_is(dev, c"led-enable").map_err(failed)?,
-            None => None,
+        let hooked = |node: &Option<_>| {
+            let backlight = Backlight::get(node.as_ref().ok_or(EINVAL)?)?;
+            let gate = Gate {
+                is_lit: backlight.is_lit(),
+                ..Gate::default()
+            };
+            let hook = Hook::new(backlight, gate)?;
+            let gaps = firmware.pwm.as_ref().map_or(Gaps::default(), gaps_of);
+            Ok(Self::Behind(hook, gaps))
         };
-        let enable = match line {
-            None => Enable::None,
-            Some(line) => {
-                let pin = EnablePin {
-                    is_active: line.is_surely_active()
-                        && backlight.as_ref().is_none_or(Backlight::is_lit),
-                    line,
-                    pwm_delay: pwm_delay.unwrap_or(0),
-                    pwm_to_light: UNKNOWN.sequence.pwm_to_light.min,
-                    dark_to_pwm_off: UNKNOWN.sequence.dark_to_pwm_off.min,
-                };
-                match backlight.clone() {
-                    Some(backlight) => {
-                        Enable::AroundPwm(Hook::new(backlight, pin).map_err(failed)?)
-                    }
-                    None => Enable::Alone(pin),
-                }
-            }
+        let mut light = match suppliers.backlight.as_ref().map(hooked) {
+            Some(Ok(light)) => light,
+            // Another of our panels has it, and the configuration warns of that.
+            None | Some(Err(EBUSY)) => Self::Alone(Gate::default()),
+            Some(Err(error)) => return Err(supplier_error(dev, "backlight", error)),
         };
-        Ok(Self { backlight, enable })
+        if firmware.has_led_enable_pin {
+            let pin = Output::get_as_is(dev, c"led-enable")
+                .map_err(|error| supplier_error(dev, PROPERTY, error))?;
+            let is_alone = matches!(light, Self::Alone(_));
+            let is_active = pin.as_ref().is_some_and(Output::is_surely_active);
+            light.with_gate(|gate| {
+                gate.is_lit = is_active && (gate.is_lit || is_alone);
+                gate.pin = pin;
+            });
+        }
+        Ok(light)
     }
 
-    fn with_pin<R>(&mut self, f: impl FnOnce(&mut EnablePin) -> R) -> Option<R> {
-        match &mut self.enable {
-            Enable::None => None,
-            Enable::Alone(pin) => Some(f(pin)),
-            Enable::AroundPwm(hook) => Some(hook.with(f)),
+    fn with_gate<R>(&mut self, f: impl FnOnce(&mut Gate) -> R) -> R {
+        match self {
+            Self::Alone(gate) => f(gate),
+            Self::Behind(hook, _) => hook.with(f),
         }
     }
 
     /// Drives the enable pin to the level that it is taken to have.
     pub(super) fn settle(&mut self, dev: &Device<Bound>) -> Result {
-        let is_lit = self.backlight.as_ref().is_some_and(Backlight::is_lit);
-        let written = self.with_pin(|pin| {
-            pin.set(pin.is_active)?;
+        let has_pwm = matches!(self, Self::Behind(hook, _) if hook.backlight().is_lit());
+        let written = self.with_gate(|gate| {
+            gate.set(gate.is_lit)?;
             // It may have been active unseen, and the PWM is stopped next.
-            if is_lit && !pin.is_active {
-                sleep(pin.dark_to_pwm_off.into());
+            if has_pwm && !gate.is_lit {
+                clock::sleep(UNKNOWN.sequence.dark_to_pwm_off.min);
             }
             Ok(())
         });
-        written
-            .unwrap_or(Ok(()))
-            .map_err(|error| supplier_error(dev, PROPERTY, error))
+        written.map_err(|error| supplier_error(dev, PROPERTY, error))
     }
 
-    pub(super) fn keep(&mut self, sequence: &Sequence) {
-        self.with_pin(|pin| pin.keep(sequence));
+    /// Makes the sequence's gaps from now on, if the pin is ours, and returns what
+    /// [`Self::set`] then takes in all; or `None` if there is nothing to switch.
+    pub(super) fn keep(&mut self, sequence: &Sequence) -> Option<Gaps> {
+        let (hook, mut gaps) = match self {
+            Self::Alone(gate) => return gate.pin.as_ref().map(|_| Gaps::default()),
+            Self::Behind(hook, gaps) => (hook, *gaps),
+        };
+        hook.with(|gate| {
+            if gate.pin.is_some() {
+                gate.lead = sequence.pwm_to_light.min.saturating_add(gaps.pwm_latency);
+                gate.trail = sequence.dark_to_pwm_off.min;
+                gaps.pwm_to_light = gaps.pwm_to_light.saturating_add(gate.lead);
+                let trail = gate.trail.saturating_add(gaps.pwm_latency);
+                gaps.dark_to_pwm_off = gaps.dark_to_pwm_off.saturating_add(trail);
+            }
+        });
+        Some(gaps)
     }
 
     /// Returns `None` if there is nothing to switch.
     pub(super) fn is_lit(&mut self) -> Option<bool> {
-        let pin = self.with_pin(|pin| pin.is_active);
-        let backlight = self.backlight.as_ref().map(Backlight::is_lit);
-        pin.or(backlight)
-            .map(|is_lit| is_lit && backlight != Some(false))
+        match self {
+            Self::Alone(Gate { pin: None, .. }) => None,
+            _ => Some(self.with_gate(|gate| gate.is_lit)),
+        }
+    }
+
+    /// Lowers our own pin and lets nothing light the backlight, but leaves that as it is.
+    pub(super) fn close(&mut self) -> Result {
+        self.with_gate(|gate| {
+            gate.is_open = false;
+            match gate.is_lit {
+                true => gate.set(false),
+                false => Ok(()),
+            }
+        })
     }
 
     pub(super) fn set(&mut self, on: bool) -> Result {
-        let result = self
-            .backlight
-            .as_mut()
-            .map_or(Ok(()), |backlight| backlight.set(on));
-        // A backlight whose driver has gone calls no hook.
-        let is_ours = !on || self.backlight.is_none();
-        let pin = self.with_pin(|pin| match is_ours && pin.is_active != on {
-            true => pin.set(on),
-            false => Ok(()),
-        });
-        result.and(pin.unwrap_or(Ok(())))
+        match self {
+            Self::Alone(gate) if on => gate.set(true),
+            Self::Alone(_) => self.close(),
+            Self::Behind(hook, _) => {
+                hook.with(|gate| gate.is_open = on);
+                let result = hook.backlight().set(on);
+                // A backlight whose driver has gone calls no hook.
+                result.and(if on { Ok(()) } else { self.close() })
+            }
+        }
     }
 }

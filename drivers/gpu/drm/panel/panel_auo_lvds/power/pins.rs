@@ -5,7 +5,7 @@
 use super::{
     light::Light,
     rail::Rail,
-    sequencer::{Board, Found, Line, State},
+    sequencer::{Board, Gaps, Line, State},
     supplier::{get_rail, supplier_error},
     vdd::Vdd,
 };
@@ -30,7 +30,9 @@ pub(crate) struct Pins {
     light: Light,
     dcr: Option<Output>,
     /// Whether `dcr` is active while VLED is on. Like any input, it is low while VDD is off.
-    dynamic_contrast: bool,
+    pub(super) dynamic_contrast: bool,
+    /// Whether the last try to switch VDD off has failed, and left it on.
+    pub(crate) is_vdd_stuck: bool,
     _reset: Option<Output>,
 }
 
@@ -44,8 +46,7 @@ impl Pins {
         let failed = |property| move |error| supplier_error(dev, property, error);
         let vdd = get_rail(dev, c"power", "power-supply", suppliers.vdd.as_ref())?;
         let vled = get_rail(dev, c"vled", "vled-supply", suppliers.vled.as_ref())?;
-        let pwm_delay = firmware.has_led_enable_pin.then(|| firmware.pwm_latency());
-        let mut light = Light::claim(dev, suppliers.backlight.as_ref(), pwm_delay)?;
+        let mut light = Light::claim(dev, firmware, suppliers)?;
 
         let dcr = Output::get(dev, c"dcr", false).map_err(failed("dcr-gpios"))?;
         let mut reset = Output::get_as_is(dev, c"reset").map_err(failed("reset-gpios"))?;
@@ -65,22 +66,17 @@ impl Pins {
             light,
             dcr,
             dynamic_contrast: false,
+            is_vdd_stuck: false,
             _reset: reset,
         })
     }
 
-    pub(super) fn with_dynamic_contrast(self, dynamic_contrast: bool) -> Self {
-        Self {
-            dynamic_contrast,
-            ..self
-        }
-    }
-
-    /// Finds how firmware left the panel, and holds the rails that are on for its sake.
+    /// Finds how firmware left the panel, holds the rails that are on for its sake, and darkens
+    /// a light that should not be on.
     ///
     /// Until then they have no user, so the regulator core would switch them off as unused, or
     /// along with any rail behind them.
-    pub(super) fn hold_as_found(&mut self, firmware: &Firmware) -> Found {
+    pub(super) fn take_over(&mut self, firmware: &Firmware) -> State {
         let vled_is_on = self.vled.as_ref().is_some_and(Rail::is_on);
         let is_lit = match self.light.is_lit() {
             Some(is_lit) => is_lit && (vled_is_on || self.vled.is_none()),
@@ -88,25 +84,24 @@ impl Pins {
         };
         // A rail that is merely on may be so for another device's sake.
         let is_boot_on = firmware.vdd.is_some_and(|vdd| vdd.is_boot_on);
-        let state = match self.vdd.is_on() {
-            true if is_lit => State::Lit,
-            true if is_boot_on && !firmware.has_enable_pin => State::Powered,
-            _ => State::Off,
+        let is_powered = self.vdd.is_on() && (is_lit || (is_boot_on && !firmware.has_enable_pin));
+        let hold = |rail: &mut Rail| rail.is_on() && rail.set(true).is_ok();
+        let state = if is_powered && self.switch(Line::Vdd, true).is_ok() {
+            let holds_vled = !vled_is_on || self.switch(Line::Vled, true).is_ok();
+            if is_lit && holds_vled && self.switch(Line::Backlight, true).is_ok() {
+                return State::Lit;
+            }
+            State::Powered
+        } else if is_boot_on && self.vdd.rail.as_mut().is_some_and(hold) {
+            State::Off
+        } else {
+            State::Untouched
         };
-        let hold = |rail: &mut Option<Rail>| {
-            rail.as_mut()
-                .is_some_and(|rail| rail.is_on() && rail.set(true).is_ok())
-        };
-        let holds_rail = (is_boot_on || state != State::Off) && hold(&mut self.vdd.rail);
-        if state == State::Lit {
-            hold(&mut self.vled);
+        // A shared backlight may be lit for the other panel.
+        if !firmware.shares_backlight || self.light.close().is_err() {
+            self.lower(Line::Backlight);
         }
-        Found {
-            state,
-            vled_is_on,
-            holds_rail,
-            pulse: None,
-        }
+        state
     }
 
     fn switch_vled(&mut self, on: bool) -> Result {
@@ -137,6 +132,9 @@ impl Board for Pins {
             Line::Vled => ("VLED", self.switch_vled(on)),
             Line::Backlight => ("the backlight", self.light.set(on)),
         };
+        if line == Line::Vdd {
+            self.is_vdd_stuck = !on && result.is_err() && self.vdd.is_on();
+        }
         result.inspect_err(|error| {
             dev_err!(
                 self.dev,
@@ -148,8 +146,8 @@ impl Board for Pins {
         })
     }
 
-    fn keep(&mut self, sequence: &Sequence) {
-        self.light.keep(sequence);
+    fn keep(&mut self, sequence: &Sequence) -> Option<Gaps> {
+        self.light.keep(sequence)
     }
 
     fn unpowered_since(&self) -> Option<Micros> {

@@ -16,9 +16,9 @@ use kernel::{
 };
 
 pub(super) struct Rail {
-    supply: Supply,
-    /// Only watched: the regulator core switches them along with `supply`.
-    inputs: KVec<Supply>,
+    /// The supply, and then its inputs. The core switches those along with it, but forgets one that
+    /// fails to go off. With a hold of our own on each, we can try again.
+    regulators: KVec<Supply>,
     /// When it was found off although it was on at boot, or 0.
     found_cut_at: Micros,
 }
@@ -30,18 +30,18 @@ impl Rail {
         if chain.points_nowhere() {
             return Err(EINVAL);
         }
-        let (supply, mut inputs) = (Supply::get(dev, name)?, KVec::new());
+        let mut regulators = KVec::new();
+        regulators.push(Supply::get(dev, name)?, GFP_KERNEL)?;
         for regulator in chain.fed_regulators() {
             match Supply::get_of(dev, regulator, c"vin") {
-                Ok(input) => inputs.push(input, GFP_KERNEL)?,
+                Ok(input) => regulators.push(input, GFP_KERNEL)?,
                 Err(ENOMEM) => return Err(ENOMEM),
                 // The core has resolved every input that it switches, so this is none of those.
                 Err(_) => break,
             }
         }
         let mut rail = Self {
-            supply,
-            inputs,
+            regulators,
             found_cut_at: 0,
         };
         // The core cuts unused rails half a minute after boot, which may have been just now.
@@ -51,25 +51,21 @@ impl Rail {
         Ok(rail)
     }
 
-    fn regulators(&self) -> impl Iterator<Item = &Supply> {
-        Iterator::chain(core::iter::once(&self.supply), &self.inputs)
-    }
-
     pub(super) fn set(&mut self, on: bool) -> Result {
-        self.supply.set(on)
+        (self.regulators.iter_mut()).try_for_each(|regulator| regulator.set(on))
     }
 
     pub(super) fn is_on(&self) -> bool {
-        self.regulators().all(Supply::is_on)
+        self.regulators.iter().all(Supply::is_on)
     }
 
     /// Returns the latest moment at which the rail can have fallen, or 0 if none was seen.
     pub(super) fn fell_at(&self) -> Micros {
-        let seen = self.regulators().map(Supply::fell_at);
+        let seen = self.regulators.iter().map(Supply::fell_at);
         seen.fold(self.found_cut_at, Micros::max)
     }
 
     pub(super) fn microvolts(&self) -> Option<u32> {
-        self.supply.microvolts()
+        self.regulators.first()?.microvolts()
     }
 }

@@ -7,6 +7,7 @@
 
 use crate::{
     abstractions::clock::Micros,
+    config::Lags,
     datasheet::model::{ms, Sequence, RAMP},
 };
 use kernel::prelude::*;
@@ -37,9 +38,9 @@ pub(crate) trait Board {
     fn switch(&mut self, line: Line, on: bool) -> Result;
     /// Returns since when the panel has had no VDD, or `None` while it has, whoever keeps it on.
     fn unpowered_since(&self) -> Option<Micros>;
-
-    /// Takes note of the gaps that [`Line::Backlight`] may have to make.
-    fn keep(&mut self, _sequence: &Sequence) {}
+    /// Has [`Line::Backlight`] keep to `sequence`, and returns what it takes; or `None` if there is
+    /// none to switch, so that VLED itself is the light.
+    fn keep(&mut self, sequence: &Sequence) -> Option<Gaps>;
 
     /// Switches a line off. The board has logged any failure, and going on is all that is left.
     fn lower(&mut self, line: Line) {
@@ -49,72 +50,28 @@ pub(crate) trait Board {
             }
         }
     }
-
-    /// Returns when VDD may rise, with the moment that it fell; or `None` if it is on.
-    fn wait_out_off_time(&mut self, off_time: u32) -> Option<Micros> {
-        // Another consumer of the rail can switch it on and off while we sleep.
-        let mut waited_for = None;
-        while let Some(since) = self.unpowered_since().filter(|&at| Some(at) != waited_for) {
-            self.sleep_until(after(since, off_time));
-            waited_for = Some(since);
-        }
-        waited_for
-    }
 }
 
-/// The time that passes inside [`Board::switch`] or in the host, and so need not be waited again.
+/// The time that passes in a switch of [`Line::Backlight`], in microseconds.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Lags {
-    /// The least time from the return of `prepare` to the signal.
-    pub(crate) signal: u32,
-    /// Whether the host is known to start the signal without a sleep after `prepare`.
-    pub(crate) is_prompt: bool,
-    /// Whether the signal may come at any time, so that VDD stays on for as long as we are bound.
-    pub(crate) holds_vdd: bool,
-    /// From the closing of VDD's switch to the return.
-    pub(crate) vdd_startup: Micros,
-    /// From the closing of VLED's switch to the return.
-    pub(crate) vled_startup: Micros,
-    /// `None` if there is no backlight to switch, so that VLED itself is the light.
-    pub(crate) backlight: Option<BacklightLags>,
-}
-
-#[derive(Clone, Copy, Default)]
-pub(crate) struct BacklightLags {
+pub(crate) struct Gaps {
     /// The least time from the call to the light.
-    pub(crate) pwm_to_light: Micros,
+    pub(crate) pwm_to_light: u32,
     /// The least time from darkness to the PWM's end.
-    pub(crate) dark_to_pwm_off: Micros,
-    /// The longest that the PWM, and with it the light, goes on after the return.
-    pub(crate) pwm_tail: Micros,
-    /// Whether the sequence's own two gaps come on top, as the enable pin is the panel's.
-    pub(crate) makes_gaps: bool,
+    pub(crate) dark_to_pwm_off: u32,
+    /// The longest that the PWM takes to start or stop after it is told to.
+    pub(crate) pwm_latency: u32,
 }
 
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy)]
 pub(crate) enum State {
-    #[default]
+    /// VDD has never been ours. If it is on, it is not ours to switch off either.
+    Untouched,
     Off,
+    /// VDD is on and no signal is due. A `prepare` that returns by this time can carry on from it.
+    Pulse(Micros),
     Powered,
     Lit,
-}
-
-/// How firmware left the panel.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Found {
-    pub(crate) state: State,
-    pub(crate) vled_is_on: bool,
-    /// Whether VDD's regulator is held already, as it can be behind a switch of unknown state.
-    pub(crate) holds_rail: bool,
-    /// VDD, if the probe has switched it on for the EDID and left it so.
-    pub(crate) pulse: Option<Pulse>,
-}
-
-/// The bounds of the moment at which VDD's switch closed.
-#[derive(Clone, Copy)]
-pub(crate) struct Pulse {
-    pub(crate) earliest: Micros,
-    pub(crate) latest: Micros,
 }
 
 /// The waits, in the order of a power cycle.
@@ -137,17 +94,14 @@ const WAITS: usize = Wait::SignalOffToVddOff as usize + 1;
 
 /// Takes a panel through its sequence, whatever the order of calls and whichever of them fail.
 pub(crate) struct Sequencer<B: Board> {
-    board: B,
+    pub(crate) board: B,
     sequence: Sequence,
     lags: Lags,
+    gaps: Option<Gaps>,
     state: State,
-    /// Whether VDD has been ours, and so is ours to switch off.
-    has_powered: bool,
     /// What the wait for the signal counts from.
     vdd_on_at: Micros,
-    prepared_at: Micros,
-    /// While VDD is on with no signal due yet: until when a `prepare` may return for one.
-    pulse_ends_at: Option<Micros>,
+    prepared_at: Option<Micros>,
     measured: [Option<u32>; WAITS],
 }
 
@@ -155,18 +109,20 @@ fn after(edge: Micros, delay: u32) -> Micros {
     edge.saturating_add(delay.into())
 }
 
+fn before(edge: Micros, delay: u32) -> Micros {
+    edge.saturating_sub(delay.into())
+}
+
 impl<B: Board> Sequencer<B> {
     pub(crate) fn new(mut board: B, sequence: Sequence, lags: Lags) -> Self {
-        board.keep(&sequence);
         Self {
+            gaps: board.keep(&sequence),
             board,
             sequence,
             lags,
-            state: State::Off,
-            has_powered: false,
+            state: State::Untouched,
             vdd_on_at: 0,
-            prepared_at: 0,
-            pulse_ends_at: None,
+            prepared_at: None,
             measured: [None; WAITS],
         }
     }
@@ -179,19 +135,8 @@ impl<B: Board> Sequencer<B> {
         &self.sequence
     }
 
-    /// Keeps to `other` as well from now on. No wait ever gets shorter.
-    pub(crate) fn also_keep(&mut self, other: &Sequence) {
-        self.sequence = self.sequence.strictest(other);
-        self.board.keep(&self.sequence);
-    }
-
-    fn backlight_lags(&self) -> Option<BacklightLags> {
-        let mut lags = self.lags.backlight?;
-        if lags.makes_gaps {
-            lags.pwm_to_light = after(lags.pwm_to_light, self.sequence.pwm_to_light.min);
-            lags.dark_to_pwm_off = after(lags.dark_to_pwm_off, self.sequence.dark_to_pwm_off.min);
-        }
-        Some(lags)
+    pub(crate) fn keep(&mut self, sequence: Sequence) {
+        (self.sequence, self.gaps) = (sequence, self.board.keep(&sequence));
     }
 
     /// Returns how long it last was, in microseconds, from a wait's edge to its end.
@@ -215,128 +160,123 @@ impl<B: Board> Sequencer<B> {
     ///
     /// The regulator's start-up delay stands in for the datasheet's ramp, but for no more: what
     /// follows the ramp counts from when the rail is up.
-    fn raise(&mut self, rail: Line, startup: Micros, ramp: u32) -> Result<Micros> {
+    fn raise(&mut self, rail: Line, startup: u32, ramp: u32) -> Result<Micros> {
         let start = self.board.now();
         self.board.switch(rail, true)?;
-        Ok(self
-            .board
-            .now()
-            .saturating_sub(startup.min(ramp.into()))
-            .max(start))
+        Ok(before(self.board.now(), startup.min(ramp)).max(start))
     }
 
-    /// Carries on from the state that firmware left the panel in, without an edge if it is legal.
-    pub(crate) fn take_over(&mut self, found: Found) {
-        self.has_powered = found.holds_rail;
-        if found.state != State::Off && self.board.switch(Line::Vdd, true).is_ok() {
-            self.has_powered = true;
-            // The regulator's own probe may have switched it on only just now.
-            self.vdd_on_at = self.board.now();
-            let holds_vled = !found.vled_is_on || self.board.switch(Line::Vled, true).is_ok();
-            self.state = match holds_vled {
-                true => found.state,
-                false => State::Powered,
-            };
-        }
-        if self.state != State::Lit {
-            self.board.lower(Line::Backlight);
-        }
-        if let Some(pulse) = found.pulse {
-            self.begin_pulse(pulse);
-            if !self.lags.is_prompt && !self.lags.holds_vdd {
-                self.end_pulse();
-            }
+    /// Returns when VDD may rise. Whatever has the panel next cannot know when it fell.
+    pub(crate) fn wait_out_off_time(&mut self) {
+        // Another consumer of the rail can switch it on and off while we sleep.
+        let mut waited_for = None;
+        while let Some(at) = (self.board.unpowered_since()).filter(|&at| Some(at) != waited_for) {
+            self.wait(Wait::VddOffToOn, at, self.sequence.vdd_off_to_on);
+            waited_for = Some(at);
         }
     }
 
-    fn begin_pulse(&mut self, pulse: Pulse) {
-        let latest_prepare = self.sequence.vdd_to_signal.max.saturating_sub(HOST_RESERVE);
-        (self.has_powered, self.vdd_on_at) = (true, pulse.latest);
-        self.pulse_ends_at = Some(after(pulse.earliest, latest_prepare));
+    /// Takes the panel to be in the state that the board has found and holds it in.
+    pub(crate) fn carry_on_from(&mut self, found: State) {
+        // The regulator's own probe may have switched VDD on only just now.
+        (self.state, self.vdd_on_at) = (found, self.board.now());
     }
 
-    pub(crate) fn pulse_ends_at(&self) -> Option<Micros> {
-        self.pulse_ends_at
+    fn pulse_from(&self, vdd_on_at: Micros) -> State {
+        let longest = self.sequence.vdd_to_signal.max.saturating_sub(HOST_RESERVE);
+        State::Pulse(after(vdd_on_at, longest))
+    }
+
+    /// Raises VDD, and returns the earliest moment at which it can have risen.
+    fn power_up(&mut self) -> Result<Micros> {
+        self.wait_out_off_time();
+        self.state = State::Off;
+        let earliest = self.board.now();
+        self.vdd_on_at = self
+            .raise(Line::Vdd, self.lags.vdd_startup, RAMP)
+            .inspect_err(|_| self.board.lower(Line::Vdd))?;
+        // Not from the earliest: behind a regulator that stalls, every `prepare` would seem late.
+        self.state = self.pulse_from(self.vdd_on_at);
+        Ok(earliest)
+    }
+
+    /// Raises VDD for an EEPROM, and leaves it on: a host that comes at once is spared the off time.
+    pub(crate) fn pulse(&mut self) -> Result {
+        let earliest = self.power_up()?;
+        self.state = self.pulse_from(earliest);
+        self.board.sleep_until(after(self.vdd_on_at, RAMP));
+        Ok(())
     }
 
     /// Cuts VDD if no `prepare` has returned since it rose.
     pub(crate) fn end_pulse(&mut self) {
-        if self.pulse_ends_at.take().is_some() {
+        if let State::Pulse(_) = self.state {
             self.board.lower(Line::Vdd);
+            self.state = State::Off;
+        }
+    }
+
+    /// Cuts a pulse that would leave this host too little time.
+    pub(crate) fn end_pulse_unless_prompt(&mut self) {
+        if !self.lags.is_prompt && !self.lags.holds_vdd {
+            self.end_pulse();
         }
     }
 
     /// Raises VDD now, if the host's signal can come unannounced.
     pub(crate) fn hold_for_host(&mut self) {
-        if self.lags.holds_vdd && self.state == State::Off {
+        if self.lags.holds_vdd && !matches!(self.state, State::Powered | State::Lit) {
             // The board has logged any failure, and the host's own call tries again.
             let _ = self.prepare();
         }
-    }
-
-    fn power_up(&mut self) -> Result {
-        if let Some(fell) = self.board.wait_out_off_time(self.sequence.vdd_off_to_on) {
-            self.note(Wait::VddOffToOn, fell);
-        }
-        self.has_powered = true;
-        let latest = self
-            .raise(Line::Vdd, self.lags.vdd_startup, RAMP)
-            .inspect_err(|_| self.board.lower(Line::Vdd))?;
-        // Not from before the call: a regulator that always stalls would always seem late.
-        let earliest = latest;
-        self.begin_pulse(Pulse { earliest, latest });
-        Ok(())
     }
 
     pub(crate) fn prepare(&mut self) -> Result {
         let least = self.sequence.vdd_to_signal.min;
         let least = least.saturating_sub(self.lags.signal);
         for attempt in 1..=START_ATTEMPTS {
-            if self.state == State::Off && self.pulse_ends_at.is_none() {
+            if let State::Untouched | State::Off = self.state {
                 self.power_up()?;
             }
             self.wait(Wait::VddToSignal, self.vdd_on_at, least);
+            let State::Pulse(end) = self.state else { break };
             // A busy CPU can wake us late. VDD may pulse without a signal, but not wait for one.
-            let is_late = self.pulse_ends_at.is_some_and(|end| self.board.now() > end);
-            if !is_late || self.lags.holds_vdd || attempt == START_ATTEMPTS {
+            if self.board.now() <= end || self.lags.holds_vdd || attempt == START_ATTEMPTS {
+                self.state = State::Powered;
                 break;
             }
             self.end_pulse();
         }
-        if self.pulse_ends_at.take().is_some() {
-            self.state = State::Powered;
-        }
-        self.prepared_at = self.board.now();
+        self.prepared_at = Some(self.board.now());
         Ok(())
     }
 
+    /// Also runs through for a panel that was found lit, since its light may have gone since.
     pub(crate) fn enable(&mut self) -> Result {
-        match self.state {
-            State::Off => Err(ENXIO),
-            State::Lit => Ok(()),
-            State::Powered => {
-                self.note(Wait::PrepareToEnable, self.prepared_at);
-                self.state = State::Lit;
-                // After a failure the core skips `disable`, and the signal may stop at any time.
-                self.light().inspect_err(|_| self.disable())
-            }
+        let (State::Powered | State::Lit) = self.state else {
+            return Err(ENXIO);
+        };
+        if let Some(prepared_at) = self.prepared_at {
+            self.note(Wait::PrepareToEnable, prepared_at);
         }
+        self.state = State::Lit;
+        // After a failure the core skips `disable`, and the signal may stop at any time.
+        self.light().inspect_err(|_| self.disable())
     }
 
     fn light(&mut self) -> Result {
         let sequence = self.sequence;
         let signal = self.board.now();
-        let vled_delay = match self.lags.backlight {
+        let vled_delay = match self.gaps {
             Some(_) => sequence.signal_to_vled,
             None => sequence.signal_to_vled.max(sequence.signal_to_light),
         };
         self.wait(Wait::SignalToVled, signal, vled_delay);
         let vled = self.raise(Line::Vled, self.lags.vled_startup, sequence.vled_ramp)?;
 
-        if let Some(backlight) = self.backlight_lags() {
-            self.board.sleep_until(
-                after(signal, sequence.signal_to_light).saturating_sub(backlight.pwm_to_light),
-            );
+        if let Some(gaps) = self.gaps {
+            let light = after(signal, sequence.signal_to_light);
+            self.board.sleep_until(before(light, gaps.pwm_to_light));
             self.wait(Wait::VledToPwm, vled, sequence.vled_to_pwm);
             self.board.switch(Line::Backlight, true)?;
         }
@@ -347,24 +287,24 @@ impl<B: Board> Sequencer<B> {
     /// Switches the backlight and VLED off, and returns when it went dark.
     fn darken(&mut self) -> Micros {
         self.state = State::Powered;
-        let Some(backlight) = self.backlight_lags() else {
+        let Some(gaps) = self.gaps else {
             self.board.lower(Line::Vled);
             return self.board.now();
         };
         let start = self.board.now();
         self.board.lower(Line::Backlight);
-        let pwm_off = self.board.now().saturating_add(backlight.pwm_tail);
+        let pwm_off = after(self.board.now(), gaps.pwm_latency);
         self.wait(
             Wait::PwmOffToVledOff,
             pwm_off,
             self.sequence.pwm_off_to_vled_off,
         );
         self.board.lower(Line::Vled);
-        pwm_off.saturating_sub(backlight.dark_to_pwm_off).max(start)
+        before(pwm_off, gaps.dark_to_pwm_off).max(start)
     }
 
     pub(crate) fn disable(&mut self) {
-        if self.state != State::Lit {
+        if !matches!(self.state, State::Lit) {
             return;
         }
         let dark = self.darken();
@@ -377,6 +317,13 @@ impl<B: Board> Sequencer<B> {
             self.sequence.vled_off_to_signal_off,
         );
         self.note(Wait::DarkToSignalOff, dark);
+    }
+
+    /// Darkens a panel that firmware lit, unless a host has taken it.
+    pub(crate) fn disable_if_unused(&mut self) {
+        if self.prepared_at.is_none() {
+            self.disable();
+        }
     }
 
     pub(crate) fn unprepare(&mut self) {
@@ -392,12 +339,12 @@ impl<B: Board> Sequencer<B> {
     fn power_down(&mut self, keeps_vdd: bool) {
         let signal_off = self.board.now();
         // The signal has stopped already, so the waits that protect it would only make VDD late.
-        if self.state == State::Lit {
+        if matches!(self.state, State::Lit) {
             self.darken();
         }
         // Also when off: this is the next chance for a rail that would not switch last time.
         self.board.lower(Line::Vled);
-        if self.state != State::Off {
+        if matches!(self.state, State::Powered) {
             if keeps_vdd {
                 return;
             }
@@ -408,17 +355,16 @@ impl<B: Board> Sequencer<B> {
             );
         }
         self.board.lower(Line::Vdd);
-        (self.state, self.pulse_ends_at) = (State::Off, None);
+        self.state = State::Off;
     }
 }
 
 impl<B: Board> Drop for Sequencer<B> {
     fn drop(&mut self) {
-        if self.has_powered {
+        if !matches!(self.state, State::Untouched) {
             // The host has been unbound, and its signal has stopped.
             self.shut_down();
         }
-        // Whatever binds next cannot know when VDD fell, be it after a pulse for the EDID.
-        self.board.wait_out_off_time(self.sequence.vdd_off_to_on);
+        self.wait_out_off_time();
     }
 }

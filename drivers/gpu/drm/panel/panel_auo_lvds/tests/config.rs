@@ -6,7 +6,7 @@ use crate::{
     abstractions::connector::{BusFormat, ClockEdge, DataEnable},
     config::{self, Config, Voltages},
     datasheet::{model::Model, models::MODELS},
-    firmware::{backlight::PwmBacklight, rail::Rail, timing::Timing, Firmware, Light},
+    firmware::{backlight::PwmBacklight, rail::Rail, timing::Timing, Firmware},
     warnings::Warnings,
 };
 use kernel::prelude::*;
@@ -48,7 +48,7 @@ fn good_light() -> Result<PwmBacklight> {
 fn verdict(firmware: &Firmware, voltages: Voltages) -> Option<usize> {
     let mut warnings = Warnings::default();
     Config::decide(firmware, &voltages, &None, &mut warnings).ok()?;
-    Some(warnings.lines().map_or(usize::MAX, Iterator::count))
+    Some(warnings.said.len())
 }
 
 fn vdd(millivolts: u32) -> Voltages {
@@ -106,15 +106,15 @@ mod suite {
             let mut advised = 0;
             for microvolts in (1..30).map(|volts| volts * 1_000_000) {
                 let mut firmware = board(model);
-                firmware.light = Some(Light::Pwm(PwmBacklight {
+                firmware.pwm = Some(PwmBacklight {
                     switched_supply_uv: Some(microvolts),
                     ..good_light()?
-                }));
+                });
                 if verdict(&firmware, Voltages::default()) == Some(0) {
                     continue;
                 }
                 advised += 1;
-                firmware.light = Some(Light::Pwm(good_light()?));
+                firmware.pwm = Some(good_light()?);
                 firmware.vled = Some(Rail::default());
                 let moved = Voltages {
                     vled: Some(microvolts),
@@ -154,7 +154,7 @@ mod suite {
             let is_low = config.info.data_enable == DataEnable::Low;
             assert_eq!(is_low, model.is_none());
             assert!(config.clock_edge == Some(ClockEdge::Falling));
-            assert_eq!(warnings.lines()?.count(), usize::from(model.is_some()));
+            assert_eq!(warnings.said.len(), usize::from(model.is_some()));
         }
         Ok(())
     }

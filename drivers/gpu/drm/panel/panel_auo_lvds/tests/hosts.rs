@@ -30,8 +30,7 @@ fn behind(host: &CStr, model: &'static Model) -> Result<(Mode, usize)> {
         .ok_or(EINVAL)?
         .mode;
     model.limits.check(&mode).map_err(|_| ERANGE)?;
-    let count = warnings.lines()?.count();
-    Ok((mode, count))
+    Ok((mode, warnings.said.len()))
 }
 
 #[kunit_tests(panel_auo_lvds_hosts)]

@@ -5,9 +5,9 @@
 use super::simulation::{Simulated, Simulation};
 use crate::{
     abstractions::clock::Micros,
-    config,
+    config::{self, Lags},
     datasheet::{model::Sequence, models::MODELS},
-    power::sequencer::{BacklightLags, Board, Lags, Line, Sequencer},
+    power::sequencer::{Board, Gaps, Line, Sequencer},
 };
 use kernel::prelude::*;
 
@@ -17,14 +17,12 @@ fn sequence(name: &str) -> &'static Sequence {
     &config::electrical(MODELS.iter().find(|model| model.name == name)).sequence
 }
 
-fn lags(pwm_to_light: Micros) -> Lags {
-    Lags {
-        backlight: Some(BacklightLags {
-            pwm_to_light,
-            ..BacklightLags::default()
-        }),
-        ..Lags::default()
-    }
+fn world(name: &str, lags: Lags, pwm_to_light: u32) -> Simulation {
+    let gaps = Gaps {
+        pwm_to_light,
+        ..Gaps::default()
+    };
+    Simulation::new(sequence(name), lags, Some(gaps))
 }
 
 /// Returns the time from VDD to light, and from dark to VDD off.
@@ -52,8 +50,8 @@ impl Random {
     }
 
     /// Returns no time at all as often as some.
-    fn time(&mut self, most_ms: u32) -> Micros {
-        (self.below(2) * self.below(most_ms * 1000)).into()
+    fn time(&mut self, most_ms: u32) -> u32 {
+        self.below(2) * self.below(most_ms * 1000)
     }
 }
 
@@ -61,24 +59,23 @@ impl Random {
 fn random_run(seed: u32) -> Option<&'static str> {
     let mut random = Random(seed.wrapping_mul(0x9e37_79b9) | 1);
     let model = MODELS.get(random.below(MODELS.len() as u32 + 1) as usize);
-    let backlight = BacklightLags {
-        makes_gaps: false,
+    let gaps = Gaps {
         pwm_to_light: random.time(180),
         dark_to_pwm_off: random.time(30),
-        pwm_tail: 0,
+        pwm_latency: 0,
     };
     let lags = Lags {
         vdd_startup: random.time(30),
         vled_startup: random.time(30),
-        backlight: (random.below(4) > 0).then_some(backlight),
         ..Lags::default()
     };
-    let world = Simulation::new(&config::electrical(model).sequence, lags);
+    let gaps = (random.below(4) > 0).then_some(gaps);
+    let world = Simulation::new(&config::electrical(model).sequence, lags, gaps);
 
     let mut power = world.sequencer();
     for _ in 0..100 {
-        world.pass(random.time(600));
-        world.stall.set(random.time(50));
+        world.pass(random.time(600).into());
+        world.stall.set(random.time(50).into());
         // Never three in a row: a line that cannot be switched off at all is beyond any driver.
         world
             .failures
@@ -123,7 +120,7 @@ mod suite {
             ("B141EW02", 210 * MS, 200 * MS),
             ("unknown", 315 * MS, 300 * MS + 500),
         ] {
-            let world = Simulation::new(sequence(name), lags(10 * MS));
+            let world = world(name, Lags::default(), 10_000);
             let times = cycle(&world, &mut world.sequencer())?;
             assert_eq!(times, (up, down));
             assert!(world.broken.get().is_none());
@@ -133,7 +130,7 @@ mod suite {
 
     #[test]
     fn only_the_rest_of_the_off_time_is_waited() -> Result {
-        let world = Simulation::new(sequence("B101XTN01.1"), lags(0));
+        let world = world("B101XTN01.1", Lags::default(), 0);
         let mut power = world.sequencer();
         for (idle, off_for) in [(0, 510 * MS), (300 * MS, 510 * MS), (900 * MS, 900 * MS)] {
             cycle(&world, &mut power)?;
@@ -148,14 +145,12 @@ mod suite {
     #[test]
     fn a_slow_rail_is_waited_for_once() -> Result {
         // T2, 5 ms, counts from when the rail is up, and that is never sooner than 10 ms.
-        for (startup, ready) in [(0, 15 * MS), (6 * MS, 15 * MS), (25 * MS, 30 * MS)] {
-            let world = Simulation::new(
-                sequence("B133XW02"),
-                Lags {
-                    vdd_startup: startup,
-                    ..lags(0)
-                },
-            );
+        for (startup, ready) in [(0, 15 * MS), (6_000, 15 * MS), (25_000, 30 * MS)] {
+            let lags = Lags {
+                vdd_startup: startup,
+                ..Lags::default()
+            };
+            let world = world("B133XW02", lags, 0);
             world.stall.set(40 * MS);
             let mut power = world.sequencer();
             world.prepare(&mut power)?;
@@ -166,8 +161,8 @@ mod suite {
 
     #[test]
     fn the_simulation_notices_a_hasty_sequence() -> Result {
-        let world = Simulation::new(sequence("B133XW02"), lags(0));
-        let mut power = Sequencer::new(&world, *sequence("B141EW02"), lags(0));
+        let world = world("B133XW02", Lags::default(), 0);
+        let mut power = Sequencer::new(&world, *sequence("B141EW02"), Lags::default());
         cycle(&world, &mut power)?;
         assert_eq!(world.broken.get(), Some("VDD to signal"));
         Ok(())

@@ -4,8 +4,9 @@
 
 use crate::{
     abstractions::clock::Micros,
+    config::Lags,
     datasheet::model::{Sequence, RAMP},
-    power::sequencer::{Board, Lags, Line, Sequencer, State},
+    power::sequencer::{Board, Gaps, Line, Sequencer, State},
 };
 use core::cell::Cell;
 use kernel::prelude::*;
@@ -19,6 +20,7 @@ pub(super) struct Wire {
 pub(super) struct Simulation {
     sequence: &'static Sequence,
     lags: Lags,
+    gaps: Option<Gaps>,
     pub(super) now: Cell<Micros>,
     pub(super) vdd: Wire,
     pub(super) vled: Wire,
@@ -36,12 +38,13 @@ pub(super) struct Simulation {
 pub(super) type Simulated<'a> = Sequencer<&'a Simulation>;
 
 impl Simulation {
-    pub(super) fn new(sequence: &'static Sequence, lags: Lags) -> Self {
+    pub(super) fn new(sequence: &'static Sequence, lags: Lags, gaps: Option<Gaps>) -> Self {
         let (vdd, vled, pwm, light) = Default::default();
         let (now, stall, failures, signal_at, broken) = Default::default();
         Self {
             sequence,
             lags,
+            gaps,
             now,
             vdd,
             vled,
@@ -90,8 +93,8 @@ impl Simulation {
     }
 
     /// What the datasheet's delay comes to on a rail that is slower than its ramp.
-    fn with_slow_rail(delay: u32, ramp: u32, startup: Micros) -> u32 {
-        delay + (startup as u32).saturating_sub(ramp)
+    fn with_slow_rail(delay: u32, ramp: u32, startup: u32) -> u32 {
+        delay + startup.saturating_sub(ramp)
     }
 
     fn switch_vdd(&self, on: bool) {
@@ -104,7 +107,7 @@ impl Simulation {
             "VDD switched while lit",
         );
         self.set(&self.vdd, on);
-        self.pass(if on { self.lags.vdd_startup } else { 0 });
+        self.pass(if on { self.lags.vdd_startup.into() } else { 0 });
     }
 
     fn switch_vled(&self, on: bool) {
@@ -118,14 +121,14 @@ impl Simulation {
             "PWM off to VLED off",
         );
         self.set(&self.vled, on);
-        if self.lags.backlight.is_none() {
+        if self.gaps.is_none() {
             self.set_light(on);
         }
-        self.pass(if on { self.lags.vled_startup } else { 0 });
+        self.pass(if on { self.lags.vled_startup.into() } else { 0 });
     }
 
     fn switch_backlight(&self, on: bool) {
-        let (sequence, lags) = (self.sequence, self.lags.backlight.unwrap_or_default());
+        let (sequence, gaps) = (self.sequence, self.gaps.unwrap_or_default());
         if on {
             let lead = Self::with_slow_rail(
                 sequence.vled_to_pwm,
@@ -137,11 +140,11 @@ impl Simulation {
                 "VLED to PWM",
             );
             self.set(&self.pwm, true);
-            self.pass(lags.pwm_to_light);
+            self.pass(gaps.pwm_to_light.into());
             self.set_light(true);
         } else {
             self.set_light(false);
-            self.pass(lags.dark_to_pwm_off);
+            self.pass(gaps.dark_to_pwm_off.into());
             self.set(&self.pwm, false);
         }
     }
@@ -164,7 +167,7 @@ impl Simulation {
 
     /// `disable`, after which the signal stops at once.
     pub(super) fn disable(&self, power: &mut Simulated<'_>) {
-        let (sequence, was_lit) = (self.sequence, power.state() == State::Lit);
+        let (sequence, was_lit) = (self.sequence, matches!(power.state(), State::Lit));
         power.disable();
         let has_waited = self.has_stood(&self.light, false, sequence.dark_to_signal_off)
             && self.has_stood(&self.vled, false, sequence.vled_off_to_signal_off);
@@ -217,6 +220,10 @@ impl Board for &Simulation {
         });
         switch(self, on);
         Ok(())
+    }
+
+    fn keep(&mut self, _: &Sequence) -> Option<Gaps> {
+        self.gaps
     }
 
     fn unpowered_since(&self) -> Option<Micros> {

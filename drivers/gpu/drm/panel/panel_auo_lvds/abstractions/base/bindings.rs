@@ -21,8 +21,8 @@
 )]
 
 pub(in crate::abstractions) use kernel::bindings::{
-    bus_type, device, device_driver, device_node, fwnode_handle, get_device, mutex, mutex_lock,
-    mutex_unlock, of_device_id, put_device,
+    bus_type, device, device_driver, device_node, fwnode_handle, get_device, mutex, of_device_id,
+    put_device,
 };
 use kernel::ffi;
 

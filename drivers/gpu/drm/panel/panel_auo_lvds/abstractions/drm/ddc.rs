@@ -48,12 +48,15 @@ impl Ddc {
         // The core's reader retries and repairs, but it tells nothing of a block that it rejects,
         // and `drm_edid_raw` warns about a lone block that announces more. Those are read plainly,
         // as is every block on a kernel that has no such reader.
-        if self.read::<1>(EXTENSION_COUNT)? == [0] {
+        let (mut extensions, mut block) = ([0], [0; 128]);
+        self.read(EXTENSION_COUNT, &mut extensions)?;
+        if extensions == [0] {
             if let Some(block) = self.read_with_core() {
                 return Ok(block);
             }
         }
-        self.read(0)
+        self.read(0, &mut block)?;
+        Ok(block)
     }
 
     fn read_with_core(&self) -> Option<EdidBlock> {
@@ -63,8 +66,7 @@ impl Ddc {
         unsafe { into_first_block(edid) }
     }
 
-    fn read<const N: usize>(&self, mut offset: u8) -> Result<[u8; N]> {
-        let mut data = [0; N];
+    fn read(&self, mut offset: u8, data: &mut [u8]) -> Result {
         let message = |flags: u32, buf: *mut u8, len: usize| bindings::i2c_msg {
             addr: bindings::DDC_ADDR as u16,
             flags: flags as u16,
@@ -73,16 +75,16 @@ impl Ddc {
         };
         let mut messages = [
             message(0, &mut offset, 1),
-            message(bindings::I2C_M_RD, data.as_mut_ptr(), N),
+            message(bindings::I2C_M_RD, data.as_mut_ptr(), data.len()),
         ];
-        // SAFETY: The adapter is valid by the type invariant. Both buffers outlive the call, are as
-        // long as their messages say, and are not marked as safe for DMA.
+        // SAFETY: The adapter is valid by the type invariant. Both buffers outlive the call, are no
+        // shorter than their messages say, and are not marked as safe for DMA.
         let done = unsafe { bindings::i2c_transfer(self.0.as_ptr(), messages.as_mut_ptr(), 2) };
         to_result(done)?;
         if done != 2 {
             return Err(EIO);
         }
-        Ok(data)
+        Ok(())
     }
 }
 

@@ -19,6 +19,11 @@ const HOOKED: c_uint = 1 << 31;
 
 /// What a [`Hook`] calls.
 pub trait Around: Send + Unpin + 'static {
+    /// Asked before each update. If not, the backlight is marked as blank, whoever has unblanked it.
+    fn allows_light(&self) -> bool {
+        true
+    }
+
     /// Runs in the place of an update that leaves the backlight lit or dark. `apply` makes the
     /// update. It may sleep, and must not call the backlight.
     fn update(&mut self, is_lit: bool, apply: &dyn Fn() -> Result) -> Result;
@@ -75,6 +80,11 @@ impl<T: Around> Hook<T> {
         Ok(Self { backlight, lent })
     }
 
+    /// Returns the backlight that is hooked.
+    pub fn backlight(&self) -> &Backlight {
+        &self.backlight
+    }
+
     /// Runs `f` on the data, between updates.
     pub fn with<R>(&self, f: impl FnOnce(&mut T) -> R) -> R {
         f(&mut self.lent.data.lock())
@@ -89,11 +99,12 @@ impl<T: Around> Hook<T> {
         let Some(lent) = (unsafe { (*raw).ops.cast::<Lent<T>>().as_ref() }) else {
             return ENODEV.to_errno();
         };
+        let mut data = lent.data.lock();
         // SAFETY: The device is valid during the call.
-        let is_lit = unsafe { bindings::panel_rs_backlight_get_brightness(raw) } > 0;
+        let is_lit = unsafe { bindings::panel_rs_backlight_is_lit_if(raw, data.allows_light()) };
         // SAFETY: This is the call that the core would have made in the place of ours.
         let apply = || to_result(unsafe { (*lent.original).update_status.map_or(0, |f| f(raw)) });
-        let result = lent.data.lock().update(is_lit, &apply);
+        let result = data.update(is_lit, &apply);
         result.map_or_else(Error::to_errno, |()| 0)
     }
 }

@@ -7,11 +7,15 @@ use crate::abstractions::{
     base::bindings,
     drm::panel::{Keeper, ModuleReference},
 };
-use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use kernel::{device::Device, prelude::*};
+use core::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use kernel::{
+    device::Device,
+    prelude::*,
+    sync::atomic::{Acquire, Atomic, Full},
+};
 
 /// How many DRM devices hold a panel.
-static HOLDS: AtomicUsize = AtomicUsize::new(0);
+static HOLDS: Atomic<i32> = Atomic::new(0);
 
 /// Whether `rmmod` has begun, so that none of those has a reference on the module.
 static IS_LATE: AtomicBool = AtomicBool::new(false);
@@ -24,7 +28,7 @@ pub(in crate::abstractions) struct GuardedKeeper;
 unsafe impl Keeper for GuardedKeeper {
     fn hold(panel: &Device, display: &Device) -> Result {
         links::link_display(panel, display, None)?;
-        HOLDS.fetch_add(1, SeqCst);
+        HOLDS.fetch_add(1, Full);
         if ModuleReference::hold(panel, display).is_err() {
             IS_LATE.store(true, SeqCst);
         }
@@ -36,7 +40,7 @@ unsafe impl Keeper for GuardedKeeper {
             // SAFETY: Every hold so far has a reference, and the caller's is among them.
             unsafe { ModuleReference::release() };
         }
-        HOLDS.fetch_sub(1, SeqCst);
+        HOLDS.fetch_add(-1, Full);
     }
 }
 
@@ -45,18 +49,15 @@ pub(in crate::abstractions) struct ExitBarrier;
 
 impl Drop for ExitBarrier {
     fn drop(&mut self) {
-        if HOLDS.load(SeqCst) > 0 {
+        if HOLDS.load(Acquire) > 0 {
             pr_info!("a display came while unloading; close it, and unbind its driver\n");
         }
-        while HOLDS.load(SeqCst) > 0 {
+        while HOLDS.load(Acquire) > 0 {
             // SAFETY: No requirements.
             unsafe { bindings::panel_rs_sleep_freezably(10) };
         }
         // A display driver first calls a panel from its probe.
         // SAFETY: No requirements.
         unsafe { bindings::wait_for_device_probe() };
-        // A task can be preempted on its way out, after it has let go.
-        // SAFETY: No requirements.
-        unsafe { bindings::panel_rs_wait_for_preempted_tasks() };
     }
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Ties between a panel and the devices that hold on to it.
+//! Ties between a panel, the devices that hold on to it, and those that it holds on to.
 //!
 //! Bridges and display drivers look a panel up once and have no way to hear that it has gone.
 //! Device links make up for that: they are unbound before the panel, the display first, and they
@@ -91,23 +91,39 @@ pub(super) fn link_display(
         // The lock keeps the panel bound until the link can. It is let go now and then, and the
         // others are only tried, since a display's probe may want it to remove the panel's PWM.
         let lock = Locked::new(&panel);
-        if driver
-            .is_some_and(|name| lock.driver_name().map(CStr::to_bytes) != Some(name.to_bytes()))
-        {
+        if driver.is_some_and(|name| !lock.is_held_by(name)) {
             return;
         }
         for _ in 0..PATIENCE {
             if !lock.is_bound() || try_link_display(&panel, &display).is_some() {
                 return;
             }
-            clock::sleep_until(clock::now().saturating_add(1000));
+            clock::sleep(1000);
         }
         drop(lock);
-        clock::sleep_until(clock::now().saturating_add(1000));
+        clock::sleep(1000);
     })
 }
 
-/// Once `panel` is bound, links its transmitter to it and probes the devices that lead to it.
+/// Has the panel go with each of its suppliers, and return with it.
+///
+/// fw_devlink does the same, unless it is off or has given up on a supplier that came late.
+fn link_suppliers(panel: &Device) {
+    let Some(node) = Node::of(panel) else { return };
+    let suppliers = (0..u32::MAX).map_while(|index| node.supplier(index));
+    for supplier in suppliers.filter_map(Node::into_device) {
+        // A link to a device that needs no driver would defer the panel's next probe for good.
+        if !Locked::new(&supplier).is_bound() {
+            continue;
+        }
+        let lock = Locked::new(panel);
+        if lock.is_bound() {
+            link(panel, &supplier, bindings::PANEL_RS_LINK_AUTOPROBE_CONSUMER);
+        }
+    }
+}
+
+/// Once `panel` is bound, links it to its neighbours and probes the devices that lead to it.
 ///
 /// The links cannot do the probing: where fw_devlink has made one for the graph, the driver core
 /// keeps that one's flags. Without memory for this, nothing happens until a display attaches.
@@ -136,5 +152,7 @@ pub(in crate::abstractions) fn announce(panel: &Device) {
             }
             next = upstream(&dev);
         }
+        // Last: of links that would close a cycle, these can best be done without.
+        link_suppliers(&panel);
     });
 }

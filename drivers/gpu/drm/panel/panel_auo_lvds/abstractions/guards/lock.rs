@@ -40,6 +40,10 @@ impl<'a> Locked<'a> {
         self.status() == kernel::bindings::dl_dev_state_DL_DEV_PROBING
     }
 
+    pub(super) fn is_held_by(&self, driver: &CStr) -> bool {
+        self.driver_name().map(CStr::to_bytes) == Some(driver.to_bytes())
+    }
+
     pub(super) fn driver_name(&self) -> Option<&CStr> {
         // SAFETY: The lock is held by the type invariant, for as long as `self` is borrowed.
         unsafe { driver_name(self.0) }

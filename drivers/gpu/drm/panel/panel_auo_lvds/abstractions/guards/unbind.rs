@@ -108,7 +108,7 @@ impl<T: InUse> GuardedUnbind<T> {
 
     fn unbind(ours: &CStr, dev: &Device) -> Result {
         let lock = Locked::new(dev);
-        if lock.driver_name().map(CStr::to_bytes) != Some(ours.to_bytes()) {
+        if !lock.is_held_by(ours) {
             return Err(ENODEV);
         }
         // SAFETY: Our driver is bound, and stays so while we hold the lock.

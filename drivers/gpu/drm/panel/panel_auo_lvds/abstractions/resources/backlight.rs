@@ -10,7 +10,7 @@
 use super::of::Node;
 use crate::abstractions::base::bindings;
 use core::ptr::NonNull;
-use kernel::{error::to_result, prelude::*};
+use kernel::{error::to_result, prelude::*, sync::Mutex};
 
 /// A counted reference to a backlight device.
 ///
@@ -18,18 +18,6 @@ use kernel::{error::to_result, prelude::*};
 ///
 /// The pointer is to a backlight device on which this value owns a reference.
 pub struct Backlight(NonNull<bindings::backlight_device>);
-
-/// # Safety
-///
-/// `lock` is an initialised mutex that outlasts the call.
-unsafe fn holding<R>(lock: *mut bindings::mutex, f: impl FnOnce() -> R) -> R {
-    // SAFETY: By the safety requirement.
-    unsafe { bindings::mutex_lock(lock) };
-    let result = f();
-    // SAFETY: This task took the lock above.
-    unsafe { bindings::mutex_unlock(lock) };
-    result
-}
 
 impl Backlight {
     /// Gets the backlight that `node` describes, or `EPROBE_DEFER` if it is not there yet.
@@ -44,7 +32,8 @@ impl Backlight {
     fn locked<R>(&self, f: impl FnOnce(*mut bindings::backlight_device) -> R) -> R {
         let raw = self.0.as_ptr();
         // SAFETY: The device, and so its mutex, is valid by the type invariant.
-        unsafe { holding(&raw mut (*raw).ops_lock, || f(raw)) }
+        let _guard = unsafe { Mutex::<()>::from_raw(&raw mut (*raw).ops_lock) }.lock();
+        f(raw)
     }
 
     /// Also keeps out the consumers that update it without that lock.
@@ -52,27 +41,26 @@ impl Backlight {
         &self,
         f: impl FnOnce(*mut bindings::backlight_device) -> R,
     ) -> R {
-        // SAFETY: The device, and so its mutex, is valid by the type invariant.
-        self.locked(|raw| unsafe { holding(&raw mut (*raw).update_lock, || f(raw)) })
+        self.locked(|raw| {
+            // SAFETY: The device, and so its mutex, is valid by the type invariant.
+            let _guard = unsafe { Mutex::<()>::from_raw(&raw mut (*raw).update_lock) }.lock();
+            f(raw)
+        })
     }
 
     /// Returns whether the backlight is asked to give light.
     pub fn is_lit(&self) -> bool {
         // SAFETY: The device is valid by the type invariant, and locked.
-        self.locked(|backlight| unsafe { bindings::panel_rs_backlight_get_brightness(backlight) })
-            > 0
+        self.locked(|backlight| unsafe { bindings::panel_rs_backlight_is_lit_if(backlight, true) })
     }
 
     /// Lights the backlight at the user's brightness, or holds it dark whatever sysfs asks for.
-    pub fn set(&mut self, on: bool) -> Result {
-        let switch = if on {
-            bindings::panel_rs_backlight_enable
-        } else {
-            bindings::panel_rs_backlight_disable
-        };
+    pub fn set(&self, on: bool) -> Result {
         // SAFETY: The device is valid by the type invariant. Its operations are cleared under the
-        // lock before their provider goes, and both functions check for that.
-        to_result(self.locked(|backlight| unsafe { switch(backlight) }))
+        // lock before their provider goes, and the callee checks for that.
+        to_result(
+            self.locked(|backlight| unsafe { bindings::panel_rs_backlight_set(backlight, on) }),
+        )
     }
 }
 

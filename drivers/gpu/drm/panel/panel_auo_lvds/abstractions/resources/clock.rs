@@ -28,6 +28,13 @@ pub fn sleep_until(deadline: Micros) {
     }
 }
 
+/// Sleeps for at least `micros`, as [`sleep_until`] does, or not at all for 0.
+pub fn sleep(micros: u32) {
+    if micros > 0 {
+        sleep_until(now().saturating_add(micros.into()));
+    }
+}
+
 /// Returns the least time for which C code that calls `msleep(ms)` is sure to sleep.
 ///
 /// That is `ms` rounded up to whole ticks.

@@ -93,6 +93,20 @@ impl Node {
         }
     }
 
+    /// Returns whether another node has this property, pointing to the same node. One that is
+    /// disabled, or is under one that is, does not count.
+    pub fn shares(&self, name: &CStr) -> bool {
+        // SAFETY: The node is valid by the type invariant, and `name` is a C string.
+        unsafe { bindings::panel_rs_of_is_shared(self.as_raw(), bindings::c_chars(name)) }
+    }
+
+    /// Returns one of the backlights, regulators and GPIO controllers that the node points to.
+    pub(in crate::abstractions) fn supplier(&self, index: u32) -> Option<Self> {
+        // SAFETY: The node is valid by the type invariant, and the result is null or a new
+        // reference.
+        unsafe { Self::from_counted(bindings::panel_rs_of_supplier(self.as_raw(), index)) }
+    }
+
     /// Returns a child node.
     pub fn child(&self, name: &CStr) -> Option<Self> {
         // SAFETY: As in `follow`.
@@ -162,8 +176,9 @@ impl Node {
                 ))
             }
         };
-        find(compat::platform_bus())
-            .or_else(|| find((&raw const bindings::i2c_bus_type).cast_mut()))
+        // I2C first, since a PMIC's cells on the platform bus can borrow its node.
+        find((&raw const bindings::i2c_bus_type).cast_mut())
+            .or_else(|| find(compat::platform_bus()))
     }
 }
 

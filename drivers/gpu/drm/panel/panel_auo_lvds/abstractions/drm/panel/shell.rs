@@ -111,7 +111,7 @@ impl Shell {
         // A call counts itself before it reads the target, so one of us sees the other.
         target.store(ptr::null_mut(), SeqCst);
         while calls.load(SeqCst) > 0 {
-            clock::sleep_until(clock::now().saturating_add(1000));
+            clock::sleep(1000);
         }
     }
 }
