@@ -5,6 +5,7 @@
 use super::{
     build::says,
     case::{case, group, same, Case},
+    claim::beside_the_rival,
     edid::{real_panel, stranger},
     lifecycle::SUSPEND,
     Context, Test,
@@ -248,28 +249,13 @@ fn wrong_colours_are_seen(context: &Context) -> Result<()> {
 
 fn claim_behind_imx_ldb(context: &Context) -> Result<()> {
     let is_sound = SOUND_IMX_LDB.check(&context.machine()?.kernel).is_ok();
-    let claim = std::fs::read(checkout().join("packaging/panel-auo-lvds-claim"))?;
     let holder = if is_sound {
         "panel_auo_lvds"
     } else {
         "panel-simple"
     };
-    let script = format!(
-        "mkdir -p /lib/modules/$(uname -r); cp /panel_auo_lvds.ko /lib/modules/$(uname -r); depmod
-        /claim; expect {holder} $(holder) driver; mark start"
-    );
-    let outcome = behind("imx-ldb", "")
-        .with(|scenario| {
-            scenario.driver = Driver::PanelSimple;
-            scenario.files.push(("claim".into(), claim));
-        })
-        .script(&script)
-        .tolerates(&[
-            "held by panel-simple",
-            "Specify missing",
-            "backlight: its power-supply",
-        ])
-        .run(context)?;
+    let script = format!("/claim; expect {holder} $(holder) driver; mark start");
+    let outcome = beside_the_rival(behind("imx-ldb", ""), &script).run(context)?;
     same(
         outcome.console.contains("cannot be unbound"),
         !is_sound,

@@ -8,6 +8,7 @@ mod build;
 mod capture;
 mod case;
 mod checker;
+mod claim;
 pub mod clone;
 mod configurations;
 mod demo;
@@ -132,6 +133,7 @@ fn everyday_tests() -> Vec<Test> {
         led_enable::models,
         led_enable::cases,
         backlight::tests,
+        claim::tests,
         checker::tests,
         capture::tests,
         device_tree::tests,
