@@ -101,7 +101,7 @@ impl<T: Driver> Binding<T> {
     ///
     /// Only the platform bus calls this, as the `shutdown` of `Platform<Self>`.
     unsafe extern "C" fn shut_down(pdev: *mut bindings::platform_device) {
-        // SAFETY: The bus calls it for a device that this driver has bound, under the device's lock.
+        // SAFETY: The bus calls it under the lock of a device that this driver has bound.
         let this =
             unsafe { compat::Platform::<Self>::data_of(Device::from_raw(&raw mut (*pdev).dev)) };
         // SAFETY: No requirements.
@@ -162,7 +162,7 @@ impl<T: Driver + Matches> Module<T> {
             // It outlasts the driver at both ends, so that no display can find a panel unseen.
             _watch <- BusWatch::new(name),
             _driver <- driver::Registration::new(name, module),
-            // SAFETY: The driver that is registered under `name` is the one that the callback needs.
+            // SAFETY: `name` is that of the driver which the callback is written for.
             _shutdown: unsafe {
                 bindings::panel_rs_set_shutdown(name.as_char_ptr(), Some(Binding::<T>::shut_down))
             },

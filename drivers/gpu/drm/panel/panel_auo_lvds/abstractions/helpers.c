@@ -108,7 +108,8 @@ struct device_node *panel_rs_of_supplier(const struct device_node *np, u32 index
 		const char *kind = strrchr(property->name, '-') ?: property->name;
 		struct device_node *supplier;
 
-		if (strcmp(kind, "backlight") && strcmp(kind, "-supply") && !strstarts(kind, "-gpio"))
+		if (strcmp(kind, "backlight") && strcmp(kind, "-supply") &&
+		    !strstarts(kind, "-gpio"))
 			continue;
 		if (property->length < sizeof(phandle))
 			continue;

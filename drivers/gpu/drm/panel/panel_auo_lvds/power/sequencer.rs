@@ -200,7 +200,7 @@ impl<B: Board> Sequencer<B> {
         Ok(earliest)
     }
 
-    /// Raises VDD for an EEPROM, and leaves it on: a host that comes at once is spared the off time.
+    /// Raises VDD for an EEPROM, and leaves it on, to spare a prompt host the off time.
     pub(crate) fn pulse(&mut self) -> Result {
         let earliest = self.power_up()?;
         self.state = self.pulse_from(earliest);

@@ -19,7 +19,7 @@ const HOOKED: c_uint = 1 << 31;
 
 /// What a [`Hook`] calls.
 pub trait Around: Send + Unpin + 'static {
-    /// Asked before each update. If not, the backlight is marked as blank, whoever has unblanked it.
+    /// Asked before each update. If not, the backlight is marked as blank, whoever lit it.
     fn allows_light(&self) -> bool {
         true
     }

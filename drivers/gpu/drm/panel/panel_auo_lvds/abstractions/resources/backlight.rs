@@ -56,11 +56,11 @@ impl Backlight {
 
     /// Lights the backlight at the user's brightness, or holds it dark whatever sysfs asks for.
     pub fn set(&self, on: bool) -> Result {
-        // SAFETY: The device is valid by the type invariant. Its operations are cleared under the
-        // lock before their provider goes, and the callee checks for that.
-        to_result(
-            self.locked(|backlight| unsafe { bindings::panel_rs_backlight_set(backlight, on) }),
-        )
+        to_result(self.locked(|backlight| {
+            // SAFETY: The device is valid by the type invariant. Its operations are cleared under
+            // the lock before their provider goes, and the callee checks for that.
+            unsafe { bindings::panel_rs_backlight_set(backlight, on) }
+        }))
     }
 }
 
