@@ -191,6 +191,7 @@ impl Case {
     pub fn edid_firmware(self, bytes: Vec<u8>) -> Self {
         self.with(|scenario| scenario.replacement_edid = Some(bytes))
             .kernel_arguments(&format!("drm.edid_firmware={REPLACEMENT_EDID}"))
+            .needs(Need::Option("DRM_LOAD_EDID_FIRMWARE"))
     }
 
     fn has(self, file: &'static str, key: &'static str, value: &str) -> Self {
