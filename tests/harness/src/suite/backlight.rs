@@ -6,7 +6,11 @@ use super::{
     case::{case, group, same, Case},
     Test,
 };
-use crate::{datasheet::PWM_ON, machine::scenario::LED_ENABLE};
+use crate::{
+    datasheet::{PWM_OFF, PWM_ON},
+    machine::scenario::LED_ENABLE,
+};
+use anyhow::ensure;
 
 const SECOND_PANEL: &str = "#include \"second-panel.dtsi\"";
 const SHARED: [&str; 2] = [
@@ -52,14 +56,15 @@ fn strangers(pin: &str, dts: &str) -> [Case; 2] {
     ]
 }
 
+/// The other panel lights the PWM that both have, but not our enable pin.
 fn two_panels(name: &str, second_node: &str) -> Case {
     let script = format!(
         "{TWO_DISPLAYS}; unblank $other; sleep 1; expect_off; blank $other
-        unblank $ours; expect_lit
         display=$(basename $(readlink /sys/class/graphics/fb$other/device))
-        unbind arcpgu $display; unbind panel_auo_lvds panel2; bind panel_auo_lvds panel2; sleep 2
+        unbind arcpgu $display; unbind panel_auo_lvds panel2; unblank $ours; expect_lit
+        echo 0 >/sys/bus/platform/drivers_autoprobe; bind panel_auo_lvds panel2; sleep 2
         expect panel_auo_lvds $(holder panel2) 'the second driver'; expect_lit
-        blank $ours; expect_off"
+        mark blank; blank $ours; expect_off"
     );
     let case = case(name)
         .dts(LED_ENABLE)
@@ -69,8 +74,18 @@ fn two_panels(name: &str, second_node: &str) -> Case {
             "&{{/panel2}} {{ backlight = <&backlight>; {second_node} }};"
         ))
         .script(&script)
-        .logs(&SHARED);
-    pwm_starts(case, 1)
+        .logs(&SHARED)
+        .excuses(&["vled+ to pwm+", "pwm without vdd"])
+        .lights(1)
+        .check(|outcome| {
+            let stop = outcome.waveform.times(PWM_OFF).pop();
+            ensure!(
+                stop > outcome.recording.mark("blank"),
+                "the probe stopped the PWM"
+            );
+            Ok(())
+        });
+    pwm_starts(case, 2)
 }
 
 pub fn tests() -> Vec<Test> {

@@ -77,8 +77,8 @@ impl Config {
         supplies::check(firmware, voltages, model, warnings)?;
         if firmware.shares_backlight {
             warnings.add(fmt!(
-                "backlight is shared with another panel, and drives the inputs of both even if one \
-                 has no VDD; it follows only the first that this driver binds, so give each its own"
+                "backlight is shared with another panel, which can darken this one, or drive its \
+                 inputs without VDD; give each its own"
             ));
         }
         if let Some(light) = &firmware.pwm {

@@ -20,9 +20,9 @@ use kernel::{
 
 const PROPERTY: &str = "led-enable-gpios";
 
-/// What every change of the backlight has to pass, whoever makes it.
+/// What a change of the backlight has to pass.
 #[derive(Default)]
-pub(super) struct Gate {
+struct Gate {
     /// The backlight's own flag will not do: any framebuffer or other panel can clear that.
     is_open: bool,
     is_lit: bool,
@@ -65,10 +65,18 @@ impl Around for Gate {
     }
 }
 
-pub(super) enum Light {
-    Alone(Gate),
-    /// With the time that the backlight's driver takes by itself.
-    Behind(Hook<Gate>, Gaps),
+enum Path {
+    /// Everyone's changes pass the gate.
+    Hooked(Hook<Gate>),
+    /// Only ours do: there is no backlight, or another panel must be able to light it too.
+    Direct(Gate, Option<Backlight>),
+}
+
+pub(super) struct Light {
+    path: Path,
+    has_pin: bool,
+    /// What the backlight's driver takes by itself.
+    gaps: Gaps,
 }
 
 fn gaps_of(light: &PwmBacklight) -> Gaps {
@@ -94,103 +102,103 @@ impl Light {
         firmware: &Firmware,
         suppliers: &Suppliers,
     ) -> Result<Self> {
-        let hooked = |node: &Option<_>| {
-            let backlight = Backlight::get(node.as_ref().ok_or(EINVAL)?)?;
-            let gate = Gate {
-                is_lit: backlight.is_lit(),
-                ..Gate::default()
-            };
-            let hook = Hook::new(backlight, gate)?;
-            let gaps = firmware.pwm.as_ref().map_or(Gaps::default(), gaps_of);
-            Ok(Self::Behind(hook, gaps))
+        let failed = |error| supplier_error(dev, "backlight", error);
+        let get = |node: &Option<_>| Backlight::get(node.as_ref().ok_or(EINVAL)?);
+        let backlight = (suppliers.backlight.as_ref().map(get).transpose()).map_err(failed)?;
+        let has_pin = firmware.has_led_enable_pin;
+        let pin = match has_pin {
+            true => Output::get_as_is(dev, c"led-enable")
+                .map_err(|error| supplier_error(dev, PROPERTY, error))?,
+            false => None,
         };
-        let mut light = match suppliers.backlight.as_ref().map(hooked) {
-            Some(Ok(light)) => light,
-            // Another of our panels has it, and the configuration warns of that.
-            None | Some(Err(EBUSY)) => Self::Alone(Gate::default()),
-            Some(Err(error)) => return Err(supplier_error(dev, "backlight", error)),
+        let gate = Gate {
+            is_lit: pin.as_ref().is_none_or(Output::is_surely_active)
+                && backlight.as_ref().is_none_or(Backlight::is_lit),
+            pin,
+            ..Gate::default()
         };
-        if firmware.has_led_enable_pin {
-            let pin = Output::get_as_is(dev, c"led-enable")
-                .map_err(|error| supplier_error(dev, PROPERTY, error))?;
-            let is_alone = matches!(light, Self::Alone(_));
-            let is_active = pin.as_ref().is_some_and(Output::is_surely_active);
-            light.with_gate(|gate| {
-                gate.is_lit = is_active && (gate.is_lit || is_alone);
-                gate.pin = pin;
-            });
+        let path = match backlight {
+            Some(backlight) if !firmware.shares_backlight => {
+                Path::Hooked(Hook::new(backlight, gate).map_err(failed)?)
+            }
+            backlight => Path::Direct(gate, backlight),
+        };
+        let gaps = firmware.pwm.as_ref().map_or(Gaps::default(), gaps_of);
+        Ok(Self {
+            path,
+            has_pin,
+            gaps,
+        })
+    }
+
+    pub(super) fn has_switch(&self) -> bool {
+        self.has_pin || self.backlight().is_some()
+    }
+
+    fn backlight(&self) -> Option<&Backlight> {
+        match &self.path {
+            Path::Hooked(hook) => Some(hook.backlight()),
+            Path::Direct(_, backlight) => backlight.as_ref(),
         }
-        Ok(light)
     }
 
     fn with_gate<R>(&mut self, f: impl FnOnce(&mut Gate) -> R) -> R {
-        match self {
-            Self::Alone(gate) => f(gate),
-            Self::Behind(hook, _) => hook.with(f),
+        match &mut self.path {
+            Path::Hooked(hook) => hook.with(f),
+            Path::Direct(gate, _) => f(gate),
         }
     }
 
     /// Drives the enable pin to the level that it is taken to have.
     pub(super) fn settle(&mut self, dev: &Device<Bound>) -> Result {
-        let has_pwm = matches!(self, Self::Behind(hook, _) if hook.backlight().is_lit());
-        let written = self.with_gate(|gate| {
-            gate.set(gate.is_lit)?;
-            // It may have been active unseen, and the PWM is stopped next.
-            if has_pwm && !gate.is_lit {
-                clock::sleep(UNKNOWN.sequence.dark_to_pwm_off.min);
-            }
-            Ok(())
-        });
-        written.map_err(|error| supplier_error(dev, PROPERTY, error))
+        let is_lit = self.is_lit();
+        self.set_pin(is_lit)
+            .map_err(|error| supplier_error(dev, PROPERTY, error))?;
+        // It may have been active unseen, and the PWM is stopped next.
+        if !is_lit && self.backlight().is_some_and(Backlight::is_lit) {
+            clock::sleep(UNKNOWN.sequence.dark_to_pwm_off.min);
+        }
+        Ok(())
     }
 
     /// Makes the sequence's gaps from now on, if the pin is ours, and returns what
     /// [`Self::set`] then takes in all; or `None` if there is nothing to switch.
     pub(super) fn keep(&mut self, sequence: &Sequence) -> Option<Gaps> {
-        let (hook, mut gaps) = match self {
-            Self::Alone(gate) => return gate.pin.as_ref().map(|_| Gaps::default()),
-            Self::Behind(hook, gaps) => (hook, *gaps),
-        };
-        hook.with(|gate| {
-            if gate.pin.is_some() {
-                gate.lead = sequence.pwm_to_light.min.saturating_add(gaps.pwm_latency);
-                gate.trail = sequence.dark_to_pwm_off.min;
-                gaps.pwm_to_light = gaps.pwm_to_light.saturating_add(gate.lead);
-                let trail = gate.trail.saturating_add(gaps.pwm_latency);
-                gaps.dark_to_pwm_off = gaps.dark_to_pwm_off.saturating_add(trail);
-            }
-        });
+        let mut gaps = self.gaps;
+        if self.backlight().is_none() {
+            return self.has_pin.then_some(gaps);
+        }
+        if self.has_pin {
+            let lead = sequence.pwm_to_light.min.saturating_add(gaps.pwm_latency);
+            let trail = sequence.dark_to_pwm_off.min;
+            self.with_gate(|gate| (gate.lead, gate.trail) = (lead, trail));
+            gaps.pwm_to_light = gaps.pwm_to_light.saturating_add(lead);
+            let trail = trail.saturating_add(gaps.pwm_latency);
+            gaps.dark_to_pwm_off = gaps.dark_to_pwm_off.saturating_add(trail);
+        }
         Some(gaps)
     }
 
-    /// Returns `None` if there is nothing to switch.
-    pub(super) fn is_lit(&mut self) -> Option<bool> {
-        match self {
-            Self::Alone(Gate { pin: None, .. }) => None,
-            _ => Some(self.with_gate(|gate| gate.is_lit)),
-        }
+    /// With nothing to switch that is so at first, and VLED decides.
+    pub(super) fn is_lit(&mut self) -> bool {
+        self.with_gate(|gate| gate.is_lit)
     }
 
-    /// Lowers our own pin and lets nothing light the backlight, but leaves that as it is.
-    pub(super) fn close(&mut self) -> Result {
-        self.with_gate(|gate| {
-            gate.is_open = false;
-            match gate.is_lit {
-                true => gate.set(false),
-                false => Ok(()),
-            }
-        })
+    /// Drives our own pin, and leaves the backlight as it is.
+    pub(super) fn set_pin(&mut self, on: bool) -> Result {
+        self.with_gate(|gate| gate.set(on))
     }
 
     pub(super) fn set(&mut self, on: bool) -> Result {
-        match self {
-            Self::Alone(gate) if on => gate.set(true),
-            Self::Alone(_) => self.close(),
-            Self::Behind(hook, _) => {
+        match &mut self.path {
+            Path::Direct(gate, backlight) => gate.update(on, &|| {
+                backlight.as_ref().map_or(Ok(()), |light| light.set(on))
+            }),
+            Path::Hooked(hook) => {
                 hook.with(|gate| gate.is_open = on);
                 let result = hook.backlight().set(on);
                 // A backlight whose driver has gone calls no hook.
-                result.and(if on { Ok(()) } else { self.close() })
+                result.and(if on { Ok(()) } else { self.set_pin(false) })
             }
         }
     }

@@ -78,10 +78,8 @@ impl Pins {
     /// along with any rail behind them.
     pub(super) fn take_over(&mut self, firmware: &Firmware) -> State {
         let vled_is_on = self.vled.as_ref().is_some_and(Rail::is_on);
-        let is_lit = match self.light.is_lit() {
-            Some(is_lit) => is_lit && (vled_is_on || self.vled.is_none()),
-            None => vled_is_on,
-        };
+        let has_vled = vled_is_on || (self.vled.is_none() && self.light.has_switch());
+        let is_lit = has_vled && self.light.is_lit();
         // A rail that is merely on may be so for another device's sake.
         let is_boot_on = firmware.vdd.is_some_and(|vdd| vdd.is_boot_on);
         let is_powered = self.vdd.is_on() && (is_lit || (is_boot_on && !firmware.has_enable_pin));
@@ -98,7 +96,7 @@ impl Pins {
             State::Untouched
         };
         // A shared backlight may be lit for the other panel.
-        if !firmware.shares_backlight || self.light.close().is_err() {
+        if !firmware.shares_backlight || self.light.set_pin(false).is_err() {
             self.lower(Line::Backlight);
         }
         state

@@ -101,7 +101,8 @@ pub(crate) struct Sequencer<B: Board> {
     state: State,
     /// What the wait for the signal counts from.
     vdd_on_at: Micros,
-    prepared_at: Option<Micros>,
+    /// 0 until the first `prepare`.
+    prepared_at: Micros,
     measured: [Option<u32>; WAITS],
 }
 
@@ -122,7 +123,7 @@ impl<B: Board> Sequencer<B> {
             lags,
             state: State::Untouched,
             vdd_on_at: 0,
-            prepared_at: None,
+            prepared_at: 0,
             measured: [None; WAITS],
         }
     }
@@ -247,7 +248,7 @@ impl<B: Board> Sequencer<B> {
             }
             self.end_pulse();
         }
-        self.prepared_at = Some(self.board.now());
+        self.prepared_at = self.board.now();
         Ok(())
     }
 
@@ -256,9 +257,7 @@ impl<B: Board> Sequencer<B> {
         let (State::Powered | State::Lit) = self.state else {
             return Err(ENXIO);
         };
-        if let Some(prepared_at) = self.prepared_at {
-            self.note(Wait::PrepareToEnable, prepared_at);
-        }
+        self.note(Wait::PrepareToEnable, self.prepared_at);
         self.state = State::Lit;
         // After a failure the core skips `disable`, and the signal may stop at any time.
         self.light().inspect_err(|_| self.disable())
@@ -321,7 +320,7 @@ impl<B: Board> Sequencer<B> {
 
     /// Darkens a panel that firmware lit, unless a host has taken it.
     pub(crate) fn disable_if_unused(&mut self) {
-        if self.prepared_at.is_none() {
+        if self.prepared_at == 0 {
             self.disable();
         }
     }

@@ -69,7 +69,7 @@ impl<T: Around> Hook<T> {
             let lent = pin_init!(Lent {
                 copy <- Opaque::new(copy),
                 original: ptr::from_ref(original),
-                data <- new_mutex!(data),
+                data <- new_mutex!(data, "Hook::data"),
             });
             let lent = KBox::pin_init(lent, GFP_KERNEL)?;
             // SAFETY: The field is ours under the locks, and `drop` takes the copy back.

@@ -57,7 +57,7 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
         let shell = Shell::new(dev, connector_type)?;
         let panel = pin_init!(Self {
             shell,
-            state <- new_mutex!(State { data: None, displays: 0, last_display: 0 }),
+            state <- new_mutex!(State { data: None, displays: 0, last_display: 0 }, "Panel::state"),
             _keeper: PhantomData,
         });
         // INVARIANT: A new shell is closed.
