@@ -81,7 +81,7 @@ export $(1)
 endif
 endef
 $(foreach name,PANEL HOST BOARD NODE OVERLAY SCRIPT EDID EDID_FIRMWARE CMDLINE DRIVER OUT TIMEOUT TABLE KERNEL RUST MIRROR ONLY CYCLES SEED \
-	CAPTURE CHANNELS PROBED SAMPLERATE SOURCE_URL,$(eval $(call pass-on,$(name))))
+	CAPTURE CHANNELS DELAYS PROBED SAMPLERATE SOURCE_URL,$(eval $(call pass-on,$(name))))
 export CACHE
 
 # A build directory for each checkout, since the harness knows where it was built from.
@@ -98,7 +98,7 @@ help:
 	@echo 'make deb                    build a DKMS package in out/'
 	@echo 'make add-to-kernel KDIR=    copy the driver into a kernel source tree'
 	@echo 'make demo                   light a panel in QEMU [PANEL= HOST= BOARD= OVERLAY= SCRIPT= EDID= CMDLINE= DRIVER= KERNEL= RUST=n OUT= TIMEOUT=]'
-	@echo 'make check-capture CAPTURE= PANEL=   check a logic analyser'\''s VCD or CSV [CHANNELS= PROBED= SAMPLERATE= OUT=]'
+	@echo 'make check-capture CAPTURE= PANEL=   check a logic analyser'\''s VCD or CSV [CHANNELS= DELAYS= PROBED= SAMPLERATE= OUT=]'
 	@echo 'make test                   run the tests in QEMU [KERNEL= RUST=n ONLY=]'
 	@echo 'make test-all               also other kernels, KASAN and every way of installing'
 	@echo 'make test-boards            run the panel node of each mainline board [PANEL= ONLY=]'

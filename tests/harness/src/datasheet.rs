@@ -3,6 +3,8 @@
 //! The datasheets' figures, as the checker sees them. Nothing here comes from the driver.
 
 use crate::waveform::{Edge, Pin, MS};
+use anyhow::{ensure, Context, Result};
+use std::borrow::Cow;
 
 pub const DEFAULT_COMPATIBLE: &str = "auo,b101xtn01";
 pub const GENERIC_COMPATIBLE: &str = "lvds-edid-panel";
@@ -153,10 +155,10 @@ const STRICTEST: &[Limit] = &[
 ];
 
 /// One panel's power sequence.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Limits {
     pub name: &'static str,
-    pub rows: &'static [Limit],
+    pub rows: Cow<'static, [Limit]>,
     /// `None` for a lamp, and where the datasheet is not known.
     pub pwm: Option<PwmLimits>,
 }
@@ -173,7 +175,7 @@ const fn hertz(least_hz: u32, most_hz: u32) -> Option<PwmLimits> {
 
 pub const UNKNOWN: Limits = Limits {
     name: "Unknown panel",
-    rows: STRICTEST,
+    rows: Cow::Borrowed(STRICTEST),
     pwm: None,
 };
 
@@ -183,7 +185,71 @@ pub const BACKLIGHT_GAPS: [(&str, Edge, Edge); 2] = [
     ("pwm-off-delay-ms", DARK, PWM_OFF),
 ];
 
+/// The properties of a panel's node that lengthen an interval.
+pub const BOARD_DELAYS: [(&str, Edge, Edge); 4] = [
+    ("prepare-delay-ms", VDD_ON, LVDS_ON),
+    ("enable-delay-ms", LVDS_ON, LIGHT),
+    ("disable-delay-ms", DARK, LVDS_OFF),
+    ("unprepare-delay-ms", VDD_OFF, VDD_ON),
+];
+
+/// The binding's limit for each of those.
+pub const LONGEST_DELAY_MS: u32 = 5000;
+
+/// What the binding leaves a display for starting its signal, out of the longest time after VDD.
+const DISPLAYS_SHARE: i64 = 10 * MS;
+
+/// The values of [`BOARD_DELAYS`], or 0.
+pub type Delays = [u32; 4];
+
+/// Reads a list such as "prepare=40,enable-delay-ms=500".
+pub fn parse_delays(text: &str) -> Result<Delays> {
+    let mut delays = Delays::default();
+    for entry in text
+        .split([',', ';'])
+        .filter(|entry| !entry.trim().is_empty())
+    {
+        let (name, value) = entry.split_once('=').unwrap_or((entry, ""));
+        let is_it = |(property, ..): &(&str, Edge, Edge)| {
+            [*property, property.trim_end_matches("-delay-ms")].contains(&name.trim())
+        };
+        let index = BOARD_DELAYS.iter().position(is_it);
+        let index = index
+            .with_context(|| format!("{name:?} is not prepare, enable, disable or unprepare"))?;
+        let ms = value.trim_matches([' ', '<', '>']).parse().ok();
+        delays[index] =
+            ms.with_context(|| format!("{entry:?} is not of the form prepare=40, in whole ms"))?;
+        ensure!(
+            delays[index] <= LONGEST_DELAY_MS,
+            "{entry:?} is over {LONGEST_DELAY_MS} ms"
+        );
+    }
+    Ok(delays)
+}
+
 impl Limits {
+    /// Raises the least times to the board's. A datasheet's upper limit stands; ours for an unknown
+    /// panel gives way.
+    pub fn with_delays(mut self, delays: Delays) -> Self {
+        let is_guess = self.name == UNKNOWN.name;
+        for ((_, from, to), ms) in BOARD_DELAYS.into_iter().zip(delays) {
+            let (mut wanted, rows) = (i64::from(ms) * MS, self.rows.to_mut());
+            let Some(row) = rows.iter_mut().find(|row| (row.from, row.to) == (from, to)) else {
+                rows.extend((ms > 0).then_some(least(from, to, wanted, "board")));
+                continue;
+            };
+            match row.max.map(|max| max - DISPLAYS_SHARE) {
+                Some(room) if wanted > room && is_guess => row.max = None,
+                Some(room) => wanted = wanted.min(room),
+                None => {}
+            }
+            if wanted > row.min {
+                (row.min, row.symbol) = (wanted, "board");
+            }
+        }
+        self
+    }
+
     /// Returns the properties for the gaps around the enable pin, which only the backlight can make.
     pub fn backlight_delays(&self) -> Vec<(&'static str, i64)> {
         let needed = |(property, from, to)| {
@@ -266,7 +332,7 @@ pub const PANELS: [Panel; 6] = [
         is_bgr: false,
         limits: Limits {
             name: "B101XTN01.1",
-            rows: B101,
+            rows: Cow::Borrowed(B101),
             pwm: hertz(200, 10_000),
         },
     },
@@ -278,7 +344,7 @@ pub const PANELS: [Panel; 6] = [
         is_bgr: false,
         limits: Limits {
             name: "B101EVN02.0",
-            rows: B101,
+            rows: Cow::Borrowed(B101),
             pwm: hertz(200, 20_000),
         },
     },
@@ -290,7 +356,7 @@ pub const PANELS: [Panel; 6] = [
         is_bgr: false,
         limits: Limits {
             name: "B133XW02",
-            rows: B133,
+            rows: Cow::Borrowed(B133),
             pwm: hertz(100, 20_000),
         },
     },
@@ -302,7 +368,7 @@ pub const PANELS: [Panel; 6] = [
         is_bgr: true,
         limits: Limits {
             name: "B140XW02",
-            rows: B140,
+            rows: Cow::Borrowed(B140),
             pwm: hertz(100, 20_000),
         },
     },
@@ -314,7 +380,7 @@ pub const PANELS: [Panel; 6] = [
         is_bgr: false,
         limits: Limits {
             name: "B141EW02",
-            rows: B141,
+            rows: Cow::Borrowed(B141),
             pwm: None,
         },
     },
@@ -326,7 +392,7 @@ pub const PANELS: [Panel; 6] = [
         is_bgr: false,
         limits: Limits {
             name: "B116XW03",
-            rows: B116,
+            rows: Cow::Borrowed(B116),
             pwm: hertz(900, 1_100),
         },
     },
@@ -360,11 +426,11 @@ impl Panel {
 pub fn limits_for(compatibles: &[String], edid: Option<&[u8]>) -> Limits {
     let named = compatibles.iter().find_map(|name| Panel::named(name));
     match edid.and_then(Panel::with_edid).or(named) {
-        Some(panel) => panel.limits,
+        Some(panel) => panel.limits.clone(),
         None if compatibles.iter().any(|name| name == GENERIC_COMPATIBLE) => UNKNOWN,
         None => Limits {
             name: "A panel whose limits the checker lacks",
-            rows: &[],
+            rows: Cow::Borrowed(&[]),
             pwm: None,
         },
     }

@@ -38,12 +38,10 @@ fn pads(group: &Node) -> Vec<String> {
 }
 
 fn claims(root: &Node, device: &Node) -> Vec<String> {
-    let by_phandle = |phandle: u32| {
-        root.all()
-            .into_iter()
-            .find(|node| node.cell("phandle", 0) == Some(phandle))
-    };
-    let groups = device.cells("pinctrl-0").into_iter().filter_map(by_phandle);
+    let groups = device
+        .cells("pinctrl-0")
+        .into_iter()
+        .filter_map(|phandle| root.with_phandle(phandle));
     let mut claims: Vec<String> = groups.flat_map(pads).collect();
     for (name, _) in &device.properties {
         if !name.ends_with("gpio") && !name.ends_with("gpios") || name.ends_with("ngpios") {
@@ -61,17 +59,8 @@ fn claims(root: &Node, device: &Node) -> Vec<String> {
             );
             continue;
         }
-        let mut cells = &device.cells(name)[..];
-        while let Some(controller) = cells.first().copied().and_then(by_phandle) {
-            let count = controller.cell("#gpio-cells", 0).unwrap_or(2).max(1) as usize;
-            // The last cell is the flags.
-            claims.extend(
-                cells
-                    .get(1..count)
-                    .map(|line| format!("{} {line:?}", controller.path)),
-            );
-            cells = cells.get(count + 1..).unwrap_or_default();
-        }
+        let lines = root.gpios(device, name).into_iter();
+        claims.extend(lines.map(|(controller, line, _)| format!("{} {line:?}", controller.path)));
     }
     claims
 }

@@ -1,61 +1,57 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Reading a user's compiled device tree, and finding its panel.
+//! Finding the panel in a device tree.
 
+use super::node::neighbours;
 use crate::{
-    commands::demo::documented_compatibles,
-    input::text::{read_bytes, MIB},
-    machine::tree::Node,
-    process::Run,
-    provision::{
-        source::{Source, DEFAULT_SERIES},
-        tools::Tools,
-    },
+    commands::demo::documented_compatibles, machine::tree::Node, provision::source::Source,
 };
-use anyhow::{bail, ensure, Context, Result};
-use std::{collections::HashSet, fs, path::Path};
+use anyhow::{bail, Context, Result};
+use std::{collections::HashSet, fs};
 
-/// A file that starts like a compiled device tree.
-pub struct BoardFile<'a> {
-    path: &'a Path,
-    bytes: Vec<u8>,
+/// `MEDIA_BUS_FMT_RGB666_1X7X3_SPWG` and the two that follow it.
+const LVDS_BUS_FORMATS: std::ops::RangeInclusive<u32> = 0x1010..=0x1012;
+
+/// Vendors' trees have compatibles and names of their own, so this goes by what else a node has.
+fn looks_like_a_panel(node: &Node) -> bool {
+    let names = [node.strings("compatible"), vec![node.name().into()]].concat();
+    let is_called = |word: &str| names.iter().any(|name| name.contains(word));
+    let has_timing = node
+        .child("panel-timing")
+        .or(node.child("display-timings"))
+        .is_some();
+    node.has("backlight")
+        || (node.has("compatible")
+            && !is_called("touch")
+            && !is_called("backlight")
+            && (is_called("panel") || has_timing))
 }
 
-impl<'a> BoardFile<'a> {
-    pub fn open(path: &'a Path) -> Result<Self> {
-        let bytes = read_bytes(path, 16 * MIB)?;
-        ensure!(
-            !String::from_utf8_lossy(&bytes).contains("/dts-v1/") || bytes.contains(&0),
-            "{path:?} is a device tree's source; compile it with the kernel's 'make dtbs' or dtc"
-        );
-        ensure!(
-            bytes.starts_with(&[0xd0, 0x0d, 0xfe, 0xed]),
-            "{path:?} is not a compiled device tree; give a .dtb, or a board's /sys/firmware/fdt"
-        );
-        Ok(Self { path, bytes })
-    }
-
-    /// Returns the root. dtc goes first, since the reader trusts its input.
-    pub fn parse(&self, tools: &Tools) -> Result<Node> {
-        let (path, work) = (self.path, tempfile::tempdir()?);
-        let (given, sound) = (work.path().join("given"), work.path().join("sound"));
-        fs::write(&given, &self.bytes)?;
-        let mut dtc = tools.command("dtc");
-        dtc.args(["-q", "-I", "dtb", "-O", "dtb", "-o"])
-            .args([&sound, &given]);
-        dtc.text()
-            .with_context(|| format!("{path:?} is damaged or cut short"))?;
-        let root = Node::read(&sound)?;
-        ensure!(
-            !root.all().iter().any(|node| node.name() == "__overlay__"),
-            "{path:?} is an overlay; apply it to its board with fdtoverlay, and give the result"
-        );
-        Ok(root)
-    }
+fn looks_like_lvds(root: &Node, panel: &Node) -> bool {
+    let is_called_so = |node: &Node| {
+        let names = node.strings("compatible").concat() + &node.path;
+        names.contains("lvds") || names.contains("ldb")
+    };
+    panel.has("data-mapping")
+        || panel
+            .cell("bus-format", 0)
+            .is_some_and(|code| LVDS_BUS_FORMATS.contains(&code))
+        || is_called_so(panel)
+        || neighbours(root, panel).into_iter().any(is_called_so)
 }
 
 /// The compatibles of LVDS panels: ours, `panel-lvds`, and those that `panel-simple` marks so.
-pub struct LvdsPanels(pub HashSet<String>);
+pub struct LvdsPanels {
+    pub compatibles: HashSet<String>,
+    /// The rest of `panel-simple`'s, since it does not mark every LVDS panel.
+    others: HashSet<String>,
+}
+
+fn is_one_of(compatibles: &HashSet<String>, node: &Node) -> bool {
+    node.strings("compatible")
+        .iter()
+        .any(|name| compatibles.contains(name))
+}
 
 impl LvdsPanels {
     pub fn read(source: &Source) -> Result<Self> {
@@ -69,22 +65,24 @@ impl LvdsPanels {
         let simple = code.split(".compatible = \"").filter_map(|entry| {
             let (compatible, rest) = entry.split_once('"')?;
             let data = rest.split_once(".data = &")?.1;
-            let descriptor = data.split([',', '\n']).next()?;
-            descriptors
-                .contains(descriptor)
-                .then(|| compatible.to_owned())
+            Some((compatible.to_owned(), data.split([',', '\n']).next()?))
         });
-        let others = documented_compatibles()?
-            .into_iter()
-            .chain(["panel-lvds".into()]);
-        Ok(Self(simple.chain(others).collect()))
+        let (mut compatibles, mut others) = (HashSet::from(["panel-lvds".into()]), HashSet::new());
+        compatibles.extend(documented_compatibles()?);
+        for (compatible, descriptor) in simple {
+            match descriptors.contains(descriptor) {
+                true => compatibles.insert(compatible),
+                false => others.insert(compatible),
+            };
+        }
+        Ok(Self {
+            compatibles,
+            others,
+        })
     }
 
     pub fn all_in<'a>(&self, root: &'a Node) -> Vec<&'a Node> {
-        let is_lvds = |node: &&Node| {
-            let compatibles = node.strings("compatible");
-            compatibles.iter().any(|name| self.0.contains(name))
-        };
+        let is_lvds = |node: &&Node| is_one_of(&self.compatibles, node);
         root.all().into_iter().filter(is_lvds).collect()
     }
 
@@ -94,21 +92,26 @@ impl LvdsPanels {
             let node = root.at(path).filter(|_| path.starts_with('/'));
             return node.with_context(|| format!("it has no node with the path NODE={path:?}"));
         }
-        let is_panel = |node: &&Node| {
-            node.name().contains("panel") && (node.has("compatible") || node.has("backlight"))
+        let likelihood = |node: &Node| {
+            let is_listed = is_one_of(&self.compatibles, node);
+            (is_listed || is_one_of(&self.others, node) || looks_like_a_panel(node)).then(|| {
+                let is_enabled = root.lineage(node).all(Node::is_enabled);
+                let is_lvds = is_listed || looks_like_lvds(root, node);
+                (
+                    is_lvds,
+                    is_enabled,
+                    is_listed,
+                    is_listed || node.has("backlight"),
+                )
+            })
         };
-        let mut panels = self.all_in(root);
-        if panels.is_empty() {
-            panels = root.all().into_iter().filter(is_panel).collect();
-        }
-        if panels.iter().any(|node| node.is_enabled()) {
-            panels.retain(|node| node.is_enabled());
-        }
+        let mut panels = root.all();
+        let best = panels.iter().filter_map(|node| likelihood(node)).max();
+        panels.retain(|node| best.is_some() && likelihood(node) == best);
         match panels[..] {
             [panel] => Ok(panel),
             [] => bail!(
-                "it has no panel that this kernel knows for an LVDS one; give the path of its node \
-                with NODE=, or if the panel is a recent one, add KERNEL={DEFAULT_SERIES}"
+                "it has no panel that can be told for one; give the path of its node with NODE="
             ),
             _ => bail!(
                 "it has several panels; choose one of {:?} with NODE=",

@@ -2,9 +2,9 @@
 
 //! Writing a board's panel and its suppliers as source for the emulated board.
 //!
-//! Values are copied as bytes, and names only from lists here, so nothing in the user's tree can be
-//! taken for source.
+//! Values are copied as bytes, so nothing in the user's tree can be taken for source.
 
+use super::node;
 use crate::{
     machine::tree::Node,
     waveform::{recording::Wires, Pin},
@@ -17,10 +17,9 @@ const FREE_LINES: [usize; 14] = [0, 2, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]
 /// What an LED backlight's own supply pin can take; anything else feeds a converter.
 const VLED_MICROVOLTS: std::ops::RangeInclusive<u32> = 5_500_000..=21_000_000;
 
-const PANEL: &str = "label rotation width-mm height-mm data-mapping data-mirror \
-    panel-vdd-microvolt auo,dynamic-contrast";
-const TIMING: &str = "clock-frequency hactive hfront-porch hsync-len hback-porch hsync-active \
-    vactive vfront-porch vsync-len vback-porch vsync-active de-active pixelclk-active";
+/// The panel's properties that are given counterparts on the emulated board.
+const REWIRED: &str = "power-supply vled-supply vedid-supply backlight ddc-i2c-bus enable-gpios \
+    enable-gpio reset-gpios reset-gpio dcr-gpios dcr-gpio led-enable-gpios led-enable-gpio";
 const REGULATOR: &str = "regulator-always-on regulator-boot-on startup-delay-us off-on-delay-us \
     regulator-enable-ramp-delay";
 const BACKLIGHT: &str = "brightness-levels default-brightness-level num-interpolated-steps \
@@ -31,22 +30,14 @@ const CLEARED_BOARD: &str = "/delete-node/ &reg_vdd; /delete-node/ &reg_vled;
     &panel { /delete-property/ power-supply; /delete-property/ vled-supply;
     /delete-property/ backlight; };\n";
 
-/// Gives the emulated board's panel a second link.
-pub const TWO_LINKS: &str = "/delete-node/ &{/panel/port}; &panel { ports { #address-cells = <1>;
-    #size-cells = <0>;
-    port@0 { reg = <0>; dual-lvds-odd-pixels;
-    panel_in: endpoint { remote-endpoint = <&encoder_out>; }; };
-    port@1 { reg = <1>; dual-lvds-even-pixels;
-    second_in: endpoint { remote-endpoint = <&second_out>; }; }; }; };
-    &{/encoder/ports} { port@2 { reg = <2>;
-    second_out: endpoint { remote-endpoint = <&second_in>; }; }; };\n";
-
 #[derive(Clone)]
 pub struct Lifted {
     pub dts: String,
     pub wires: Wires,
     /// What differs from the real board.
     pub stand_ins: Vec<String>,
+    /// Whether the real panel has a bus for its EDID.
+    pub has_ddc: bool,
 }
 
 struct Regulator<'a> {
@@ -78,25 +69,6 @@ fn describe(node: &Node) -> String {
     format!("{}{kind}", node.path.escape_debug())
 }
 
-fn timings(panel: &Node, root: &Node) -> String {
-    let mut dts = String::new();
-    if let Some(timing) = panel.child("panel-timing") {
-        dts += &format!("panel-timing {{ {} }};\n", copy(timing, TIMING));
-    }
-    if let Some(list) = panel.child("display-timings") {
-        let native = root.follow(list, "native-mode").or(list.children.first());
-        let native = native.map_or(String::new(), |timing| copy(timing, TIMING));
-        dts += &format!("display-timings {{ timing0 {{ {native} }}; }};\n");
-    }
-    dts
-}
-
-fn has_two_links(panel: &Node) -> bool {
-    let is_linked = |port: &&Node| port.children.iter().any(|end| end.has("remote-endpoint"));
-    let ports = panel.child("ports").unwrap_or(panel).children.iter();
-    ports.filter(is_linked).count() > 1
-}
-
 impl<'a> Lifter<'a> {
     fn line_for(&mut self, what: String) -> Result<usize> {
         if !self.lines.contains(&what) {
@@ -108,22 +80,41 @@ impl<'a> Lifter<'a> {
             .context("the panel has more switches than can be recorded")
     }
 
-    /// Returns the line that stands for the first of the properties `names` that `node` has.
-    fn gpio(&mut self, node: &Node, names: &[&str]) -> Result<Option<usize>> {
+    /// Returns the line and the flags for each entry of the first of `names` that `node` has.
+    fn gpios(&mut self, node: &Node, names: &[&str]) -> Result<Vec<(usize, u32)>> {
         let Some(name) = names.iter().find(|name| node.has_gpio(name)) else {
-            return Ok(None);
+            return Ok(Vec::new());
         };
-        let mut cells = node.cells(name);
-        // The last is the polarity, which gpiolib sees to.
-        cells.truncate(cells.len().saturating_sub(1).max(2));
-        self.line_for(format!("{cells:?}")).map(Some)
+        let entries = self.root.gpios(node, name);
+        ensure!(
+            !entries.is_empty(),
+            "{name} of {:?} points nowhere",
+            node.path
+        );
+        let lift = |(controller, line, flags): (&Node, Vec<u32>, u32)| {
+            let what = format!("GPIO {line:?} of {}", controller.path.escape_debug());
+            Ok((self.line_for(what)?, flags))
+        };
+        entries.into_iter().map(lift).collect()
     }
 
-    /// Returns the source of `<name>-gpios`, and its line.
+    /// Returns the source of `<name>-gpios`, and its first line.
     fn named_gpio(&mut self, node: &Node, name: &str) -> Result<(String, Option<usize>)> {
-        let line = self.gpio(node, &[&format!("{name}-gpios"), &format!("{name}-gpio")])?;
-        let source = line.map(|line| format!("{name}-gpios = <&gpio1 {line} 0>; "));
-        Ok((source.unwrap_or_default(), line))
+        let names = [format!("{name}-gpios"), format!("{name}-gpio")];
+        let lines = self.gpios(node, &[&names[0], &names[1]])?;
+        // gpiolib sees to a polarity, and the checker wants none. The driver asks for a reset's.
+        let entry = |(line, flags): &(usize, u32)| {
+            format!("<&gpio1 {line} {}>", flags & u32::from(name == "reset"))
+        };
+        let entries: Vec<String> = lines.iter().map(entry).collect();
+        let first = lines.first().map(|(line, _)| *line);
+        let source = first.map(|_| format!("{name}-gpios = {}; ", entries.join(", ")));
+        Ok((source.unwrap_or_default(), first))
+    }
+
+    fn own_gpio(&mut self, node: &Node) -> Result<Option<usize>> {
+        let lines = self.gpios(node, &["gpios", "gpio"])?;
+        Ok(lines.first().map(|(line, _)| *line))
     }
 
     fn supplier(&mut self, node: &Node, property: &str) -> Result<Option<&'a Node>> {
@@ -161,13 +152,13 @@ impl<'a> Lifter<'a> {
         let range = bound("regulator-min-microvolt").zip(bound("regulator-max-microvolt"));
         let microvolts = range.map(|(least, most)| usual.min(most).max(least));
         let line = if node.is_compatible("regulator-fixed") {
-            self.gpio(node, &["gpios", "gpio"])?
+            self.own_gpio(node)?
         } else {
             let at = microvolts.map_or(String::new(), |uv| format!(", at {} mV", uv / 1000));
             let what = describe(node);
             self.stand_ins
                 .push(format!("{what}: a fixed regulator with a switch{at}"));
-            Some(self.line_for(node.path.clone())?)
+            Some(self.line_for(node.path.escape_debug().to_string())?)
         };
 
         let index = self.regulators.len();
@@ -278,7 +269,10 @@ impl<'a> Lifter<'a> {
                 self.stand_ins
                     .push(format!("{what}: a backlight that is on or off"));
             }
-            let line = self.line_for(light.path.clone())?;
+            let line = match self.own_gpio(light)? {
+                Some(line) => line,
+                None => self.line_for(light.path.escape_debug().to_string())?,
+            };
             body += &format!("compatible = \"gpio-backlight\"; gpios = <&gpio1 {line} 0>; ");
             Some(line)
         };
@@ -312,7 +306,7 @@ pub fn lift(root: &Node, panel: &Node, compatibles: &[String]) -> Result<Lifted>
         regulators: Vec::new(),
         stand_ins: vec![
             "The display controller and its transmitter: the emulated ones, or HOST=".into(),
-            "Every GPIO: a line of the emulated SoC, active high".into(),
+            "Every GPIO: a line of the emulated SoC, active high unless it is a reset".into(),
             "Other devices on the panel's rails: none".into(),
         ],
     };
@@ -322,11 +316,7 @@ pub fn lift(root: &Node, panel: &Node, compatibles: &[String]) -> Result<Lifted>
         pwm_period_ns: None,
     };
     let names = compatibles.join("\0") + "\0";
-    let mut body = format!(
-        "compatible = [{}]; {}",
-        hex::encode(names),
-        copy(panel, PANEL)
-    );
+    let mut body = format!("compatible = [{}]; ", hex::encode(names));
 
     let (vdd, vled, vedid) = (
         lifter.supply(panel, "power", 3_300_000)?,
@@ -362,14 +352,27 @@ pub fn lift(root: &Node, panel: &Node, compatibles: &[String]) -> Result<Lifted>
     };
     wires.lines[Pin::Vdd as usize] = vdd;
     wires.lines[Pin::Lvds as usize] = vec![Pin::Lvds as usize];
+    let mut emptied = Vec::new();
+    body += &node::properties(panel, REWIRED, &mut emptied);
+    body += &node::children(root, panel, &mut emptied);
+    if !emptied.is_empty() {
+        let names = emptied.join(", ");
+        lifter
+            .stand_ins
+            .push(format!("{names}: the same names, pointing nowhere"));
+    }
+    let lines = lifter.lines.iter().zip(FREE_LINES);
+    lifter
+        .stand_ins
+        .extend(lines.map(|(what, line)| format!("{what}: <&gpio1 {line}>")));
     Ok(Lifted {
         dts: format!(
-            "{CLEARED_BOARD}{}/ {{\n{}}};\n&panel {{ {body}\n{} }};\n",
-            if has_two_links(panel) { TWO_LINKS } else { "" },
+            "{CLEARED_BOARD}{}/ {{\n{}}};\n&panel {{ {body} }};\n",
+            node::links(root, panel),
             lifter.nodes,
-            timings(panel, root)
         ),
         wires,
         stand_ins: lifter.stand_ins,
+        has_ddc: panel.has("ddc-i2c-bus"),
     })
 }

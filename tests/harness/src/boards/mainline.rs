@@ -35,7 +35,10 @@ pub fn sources(kernel: &Kernel, panels: &LvdsPanels) -> Result<Vec<PathBuf>> {
                 continue;
             }
             let text = String::from_utf8_lossy(&fs::read(&path)?).into_owned();
-            if text.split('"').any(|word| panels.0.contains(word)) {
+            if text
+                .split('"')
+                .any(|word| panels.compatibles.contains(word))
+            {
                 found.insert(file_name(&path));
             }
             let included: Vec<String> = text

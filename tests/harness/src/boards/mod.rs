@@ -6,3 +6,5 @@ pub mod claims;
 pub mod find;
 pub mod lift;
 pub mod mainline;
+pub mod node;
+pub mod users;

@@ -85,7 +85,7 @@ pub fn judge(outcome: &Outcome) -> Verdict {
         return Verdict::Failed(trouble);
     }
     if outcome.file("state.txt").is_empty() {
-        let is_for_voltage = warns("error -22: ") && warns(" mV, allowed ");
+        let is_for_voltage = warns("error -22: ") && warns(" mV, but the panel takes ");
         return match is_for_voltage && waveform.times(LVDS_ON).is_empty() {
             true => Verdict::Refused,
             false => Verdict::Failed(format!("not bound: {warnings:?}")),

@@ -29,6 +29,8 @@ pub struct Arguments {
     panel: Option<String>,
     #[arg(long, env = "CHANNELS", default_value = "")]
     channels: String,
+    #[arg(long, env = "DELAYS", default_value = "")]
+    delays: String,
     #[arg(long, env = "PROBED", default_value = "switch")]
     probed: String,
     #[arg(long, env = "SAMPLERATE")]
@@ -204,7 +206,8 @@ pub fn run(arguments: &Arguments) -> Result<bool> {
         .panel
         .clone()
         .context("say which panel was captured, as in PANEL=B101XTN01.1")?;
-    let limits = datasheet::limits_for(&[panel], None);
+    let delays = datasheet::parse_delays(&arguments.delays).context("DELAYS")?;
+    let limits = datasheet::limits_for(&[panel], None).with_delays(delays);
     let rails = probed_rails(&arguments.probed).context("PROBED")?;
     let options = Options {
         channels: &Channels::parse(&arguments.channels).context("CHANNELS")?,

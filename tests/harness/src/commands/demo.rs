@@ -4,18 +4,20 @@
 
 use crate::{
     boards::{
-        find::{BoardFile, LvdsPanels},
+        find::LvdsPanels,
         lift::{lift, Lifted},
+        users::BoardFile,
     },
     datasheet::{Panel, DEFAULT_COMPATIBLE},
     input,
     machine::{
-        devicetree::Overlay,
+        devicetree::{Misfit, Overlay},
         host::{Host, ENCODER},
         scenario::{Driver, Eeprom, Scenario, REPLACEMENT_EDID},
+        tree::Node,
     },
     process::step,
-    provision::{checkout, debian::DEBIAN_13, source::DEFAULT_SERIES},
+    provision::{checkout, debian::DEBIAN_13, kernel::Flavour, source::DEFAULT_SERIES},
     Setup,
 };
 use anyhow::{bail, ensure, Context, Result};
@@ -97,26 +99,69 @@ pub fn documented_compatibles() -> Result<Vec<String>> {
 }
 
 impl Arguments {
-    fn lift(&self, setup: &Setup, path: &Path) -> Result<Lifted> {
+    /// `PANEL=` gives way to a compatible of ours that `is_overlaid`.
+    fn lift(&self, root: &Node, panel: &Node, is_overlaid: bool) -> Result<Lifted> {
+        let (ours, own) = (documented_compatibles()?, panel.strings("compatible"));
+        let is_ours = own.iter().any(|name| ours.contains(name));
+        let compatibles = match &self.panel {
+            Some(compatible) if !(is_ours && is_overlaid) => vec![compatible.clone()],
+            _ => own,
+        };
+        ensure!(
+            self.driver != Driver::Ours || is_ours || self.panel.is_some(),
+            "its panel {:?} is {compatibles:?}, which this driver does not match; say which \
+            panel to try there with PANEL=",
+            panel.path
+        );
+        lift(root, panel, &compatibles)
+    }
+
+    /// Gives the scenario the user's board, and takes its overlay if that is written for this board.
+    fn add_board(&self, setup: &Setup, path: &Path, scenario: &mut Scenario) -> Result<()> {
         let file = BoardFile::open(path)?;
         let (tools, source) = setup.tools_and_source()?;
-        let root = file.parse(&tools)?;
-        let lifted = || {
-            let panel = LvdsPanels::read(&source)?.the_one_in(&root, self.node.as_deref())?;
-            let compatibles = match &self.panel {
-                Some(compatible) => vec![compatible.clone()],
-                None => panel.strings("compatible"),
+        let (root, panels) = (file.parse(&tools)?, LvdsPanels::read(&source)?);
+        let panel = panels.the_one_in(&root, self.node.as_deref());
+        let compatibles = panel.as_ref().ok().map(|panel| panel.strings("compatible"));
+        let mut board = panel.and_then(|panel| self.lift(&root, panel, false));
+
+        if let Some(overlay) = &scenario.overlay {
+            let kernel = setup.kernel(Flavour::DEMO)?;
+            let note = match overlay.apply(&kernel, &file.dtb()) {
+                Ok(()) => {
+                    let root = Node::read(&file.dtb())?;
+                    let overlaid =
+                        panels
+                            .the_one_in(&root, self.node.as_deref())
+                            .and_then(|panel| {
+                                self.lift(
+                                    &root,
+                                    panel,
+                                    compatibles != Some(panel.strings("compatible")),
+                                )
+                            });
+                    let source =
+                        |board: &Result<Lifted>| board.as_ref().ok().map(|board| board.dts.clone());
+                    let has_effect = board.is_err() || source(&overlaid) != source(&board);
+                    board = overlaid;
+                    (!has_effect).then(|| "it changes nothing of your tree's panel".to_owned())
+                }
+                Err(error) if error.is::<Misfit>() => Some(error.to_string()),
+                Err(error) => return Err(error),
             };
-            let ours = documented_compatibles()?;
-            ensure!(
-                self.driver != Driver::Ours || compatibles.iter().any(|name| ours.contains(name)),
-                "its panel {:?} is {compatibles:?}, which this driver does not match; say which \
-                panel to try there with PANEL=",
-                panel.path
-            );
-            lift(&root, panel, &compatibles)
-        };
-        lifted().with_context(|| format!("cannot use {path:?}"))
+            match note {
+                Some(why) => {
+                    println!("The overlay goes on the emulated board, since {why}.");
+                    board = board.with_context(|| why);
+                }
+                None => {
+                    println!("The overlay was applied to {path:?}.");
+                    scenario.overlay = None;
+                }
+            }
+        }
+        scenario.board = Some(board.with_context(|| format!("cannot use {path:?}"))?);
+        Ok(())
     }
 
     /// Leaves the board out, since that needs the tools.
@@ -201,7 +246,7 @@ pub fn run(setup: &Setup, arguments: &Arguments) -> Result<bool> {
 
 fn light(setup: &Setup, arguments: &Arguments, scenario: &mut Scenario) -> Result<bool> {
     if let Some(path) = &arguments.board {
-        scenario.board = Some(arguments.lift(setup, path)?);
+        arguments.add_board(setup, path, scenario)?;
     }
     let out = &arguments.out;
     fs::create_dir_all(out).with_context(|| format!("cannot make OUT={out:?}"))?;

@@ -84,9 +84,29 @@ fn judge(row: &Row, answer: &str) -> (Verdict, Vec<String>) {
     let says_mended = messages
         .iter()
         .any(|message| message.contains("back porch is negative"));
+    // Where there is no pulse, any will do that keeps the totals.
+    let has_totals = |mode: &str| {
+        let figures: Vec<i32> = mode
+            .split(' ')
+            .map_while(|figure| figure.parse().ok())
+            .collect();
+        let keeps = |found: &[i32], given: [i32; 4]| match given[2] {
+            0 => {
+                found[0] == given[0]
+                    && found[2] > 0
+                    && found.iter().sum::<i32>() == given.iter().sum::<i32>()
+            }
+            _ => found == given,
+        };
+        figures.len() == 9
+            && is_tidy
+            && figures[0] == mended.khz
+            && keeps(&figures[1..5], mended.h)
+            && keeps(&figures[5..], mended.v)
+    };
     let verdict = match preferred[..] {
         [mode] if is(mode, row.timing) => Verdict::Equal,
-        [mode] if is(mode, mended) && says_mended => Verdict::Mended,
+        [mode] if has_totals(mode) && says_mended => Verdict::Mended,
         [_] if is_tidy && is_explained => Verdict::Replaced,
         [] if is_explained && values(answer, "mode") == ["none"] => Verdict::Refused,
         _ => {

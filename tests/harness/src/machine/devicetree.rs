@@ -10,7 +10,7 @@ use crate::{
 };
 use anyhow::{anyhow, Context, Result};
 use std::{
-    fs,
+    fmt, fs,
     path::{Path, PathBuf},
 };
 
@@ -62,6 +62,18 @@ pub fn compile(kernel: &Kernel, source: &str, beside: &Path, output: &Path) -> R
     Ok(())
 }
 
+/// Why an overlay that compiles does not go on a tree.
+#[derive(Debug)]
+pub struct Misfit(String);
+
+impl fmt::Display for Misfit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Misfit {}
+
 #[derive(Clone)]
 pub struct Overlay {
     pub path: PathBuf,
@@ -88,11 +100,13 @@ impl Overlay {
             .iter()
             .find(|label| !known.contains(label))
         {
-            Some(label) => Err(anyhow!(
-                "{:?} uses &{label}, which the board does not have; the demo's labels include \
-                 panel, backlight, reg_vdd, reg_vled, encoder and gpio1",
-                self.path
-            )),
+            Some(label) if known.is_empty() => Err(Misfit(format!(
+                "it uses &{label}, and the tree has no labels; dtc -@ keeps them"
+            ))
+            .into()),
+            Some(label) => {
+                Err(Misfit(format!("it uses &{label}, which the board does not have")).into())
+            }
             None => Ok(()),
         }
     }
@@ -149,12 +163,9 @@ impl Overlay {
             .arg("-o")
             .args([dtb, &compiled])
             .text()
-            .with_context(|| {
-                format!(
-                    "cannot apply {:?}; it must have /plugin/; and use only the board's labels",
-                    self.path
-                )
-            })?;
+            .context(Misfit(
+                "it lacks /plugin/; or names a path that the board does not have".into(),
+            ))?;
         Ok(())
     }
 }

@@ -120,6 +120,7 @@ impl Machine {
             wiring.compatibles.clone()
         };
         let limits = datasheet::limits_for(&compatibles, scenario.edid());
+        let limits = limits.with_delays(wiring.delays);
         // Only now, since an overlay can change the model that the backlight must suit.
         devicetree::settle_delays(
             &self.kernel,
@@ -167,7 +168,16 @@ impl Machine {
         let source = format!("#include \"{board}.dts\"\n{pwm}\n{additions}\n");
         devicetree::compile(&self.kernel, &source, work, &dtb)?;
         if let Some(overlay) = &scenario.overlay {
-            overlay.apply(&self.kernel, &dtb)?;
+            overlay.apply(&self.kernel, &dtb).map_err(|error| {
+                match error.is::<devicetree::Misfit>() {
+                    true => error.context(format!(
+                        "cannot apply {:?} to the emulated board, whose labels include panel, \
+                    backlight, encoder, gpio1 and, without BOARD=, reg_vdd and reg_vled",
+                        overlay.path
+                    )),
+                    false => error,
+                }
+            })?;
         }
         let root = tree::Node::read(&dtb)?;
         if root

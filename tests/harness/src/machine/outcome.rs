@@ -137,6 +137,8 @@ impl Outcome {
                 "{}-bit parallel",
                 self.wiring.parallel_bits.unwrap_or(default)
             )]
+        } else if self.wiring.needs_vesa_24 {
+            vec!["vesa-24".into()]
         } else if state("bpc") == "8" {
             vec![state("bus_format")]
         } else {

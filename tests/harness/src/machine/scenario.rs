@@ -185,6 +185,10 @@ impl Scenario {
                     hex::encode(bytes)
                 );
             }
+            // Its bus was left out, so it would draw a warning that the real board does not.
+            None if self.board.as_ref().is_some_and(|board| board.has_ddc) => {
+                dts += "&panel { /delete-property/ vedid-supply; };\n";
+            }
             None => {}
         }
         if self.card.is_some() {

@@ -98,8 +98,38 @@ impl Node {
 
     /// Returns the node under this root that a property of `node` points to.
     pub fn follow(&self, node: &Self, property: &str) -> Option<&Self> {
-        let phandle = node.cell(property, 0)?;
-        let mut all = self.all().into_iter();
-        all.find(|node| node.cell("phandle", 0) == Some(phandle))
+        self.with_phandle(node.cell(property, 0)?)
+    }
+
+    pub fn with_phandle(&self, phandle: u32) -> Option<&Self> {
+        let own = |node: &Self| node.cell("phandle", 0).or(node.cell("linux,phandle", 0));
+        self.all()
+            .into_iter()
+            .find(|node| own(node) == Some(phandle))
+    }
+
+    /// Returns the nodes from this root's child down to `node`.
+    pub fn lineage<'a>(&'a self, node: &'a Self) -> impl DoubleEndedIterator<Item = &'a Self> {
+        let ends = node.path.match_indices('/').skip(1).map(|(end, _)| end);
+        let ends: Vec<usize> = ends.chain([node.path.len()]).collect();
+        ends.into_iter()
+            .filter_map(|end| self.at(&node.path[..end]))
+    }
+
+    /// Returns each entry of a list of GPIOs: its controller, the cells of its line, and its flags.
+    pub fn gpios(&self, node: &Self, property: &str) -> Vec<(&Self, Vec<u32>, u32)> {
+        let (cells, mut entries) = (node.cells(property), Vec::new());
+        let mut rest = &cells[..];
+        while let Some(controller) = rest.first().and_then(|&phandle| self.with_phandle(phandle)) {
+            let count = controller.cell("#gpio-cells", 0).unwrap_or(2) as usize;
+            let (line, flags) = match rest[1..].get(..count) {
+                Some([line]) => (vec![*line], 0),
+                Some([line @ .., flags]) => (line.to_vec(), *flags),
+                _ => break,
+            };
+            entries.push((controller, line, flags));
+            rest = &rest[1 + count..];
+        }
+        entries
     }
 }

@@ -4,8 +4,8 @@
 
 use super::{scenario::Scenario, tree::Node};
 use crate::{
-    datasheet::{Limits, Panel, GENERIC_COMPATIBLE},
-    waveform::recording::Wires,
+    datasheet::{Delays, Limits, Panel, BOARD_DELAYS, GENERIC_COMPATIBLE, LONGEST_DELAY_MS},
+    waveform::{recording::Wires, Pin},
 };
 use anyhow::{Context, Result};
 use std::path::Path;
@@ -25,6 +25,9 @@ pub struct Wiring {
     /// Whether the light's enable pin is the backlight's, so that only its delays can make the gaps.
     backlight_has_pin: bool,
     pub wires: Wires,
+    pub delays: Delays,
+    /// Whether the node asks for `vesa-24`, and no datasheet or EDID can know better.
+    pub needs_vesa_24: bool,
 }
 
 fn find_panel<'a>(root: &'a Node, scenario: &Scenario) -> Option<&'a Node> {
@@ -81,7 +84,12 @@ impl Wiring {
         let (wires, vdd_is_shared, vled_is_switched) = match &scenario.board {
             Some(board) => {
                 let [vdd, _, vled, ..] = &board.wires.lines;
-                (board.wires.clone(), vdd.is_empty(), !vled.is_empty())
+                let mut wires = board.wires.clone();
+                // An overlay for the emulated board may have moved it.
+                if let Some(line) = panel.cell("led-enable-gpios", 1) {
+                    wires.lines[Pin::BlEn as usize] = vec![line as usize];
+                }
+                (wires, vdd.is_empty(), !vled.is_empty())
             }
             None => {
                 let vled = holders_of("/regulator-vled");
@@ -93,7 +101,21 @@ impl Wiring {
             }
         };
         let line_flags = root.at("/pwm").and_then(|pwm| pwm.cell("gpios", 2));
+        let delay = |(property, ..): (&str, _, _)| {
+            let ms = panel.value(property).and_then(|cell| cell.try_into().ok());
+            ms.map(u32::from_be_bytes)
+                .filter(|&ms| ms <= LONGEST_DELAY_MS)
+                .unwrap_or(0)
+        };
+        let asks_for_vesa_24 = match panel.has("data-mapping") {
+            true => panel.strings("data-mapping") == ["vesa-24"],
+            false => panel.cells("bus-format") == [0x1011],
+        };
         Ok(Self {
+            delays: BOARD_DELAYS.map(delay),
+            needs_vesa_24: asks_for_vesa_24
+                && panel.is_compatible(GENERIC_COMPATIBLE)
+                && scenario.edid().is_none(),
             path: panel.path.clone(),
             compatibles: panel.strings("compatible"),
             label: panel.strings("label").into_iter().next(),

@@ -390,6 +390,19 @@ fn resolution(context: &Context) -> Result<()> {
         .map(drop)
 }
 
+fn delays(context: &Context) -> Result<()> {
+    let with = |delays| check(context, LEGAL.saleae(), &[MAPPED, ("DELAYS", delays)]);
+    with("prepare=14, enable-delay-ms=<205>, disable=20")?.ends(0, &[])?;
+    with("prepare=200,enable=211,disable=241,unprepare=546")?
+        .ends(
+            1,
+            &["broken limits: vdd+ to lvds+, lvds+ to bl_en+, bl_en- to lvds-, vdd- to vdd+\n"],
+        )?
+        .has_row("vdd+ to lvds+", "board 40 to 50 15.000 2 BROKEN in 2")?;
+    with("reset=5")?.ends(2, &["is not prepare, enable"])?;
+    with("enable=5001")?.ends(2, &["over 5000 ms"]).map(drop)
+}
+
 fn bad_files(context: &Context) -> Result<()> {
     let table = |rows: &str| format!("Time [s],vdd,lvds\n0,0,0\n{rows}");
     let vcd = |body: &str| {
@@ -559,6 +572,7 @@ pub fn tests() -> Vec<Test> {
         Test::new("capture/rails", rails),
         Test::new("capture/imperfections", imperfections),
         Test::new("capture/resolution", resolution),
+        Test::new("capture/delays", delays),
         Test::new("capture/bad-files", bad_files),
         Test::new("capture/sigrok", sigrok),
         Test::new("capture/demo", demo),

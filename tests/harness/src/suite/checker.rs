@@ -55,7 +55,7 @@ fn broken(waveform: &Waveform, limits: &Limits) -> Vec<String> {
 }
 
 fn each_limit_is_exact(limits: Limits) -> Result<()> {
-    for limit in limits.rows {
+    for limit in limits.rows.iter() {
         let name = format!("{} to {}", limit.from, limit.to);
         let upper = limit
             .max
@@ -89,7 +89,7 @@ fn each_limit_is_exact(limits: Limits) -> Result<()> {
 }
 
 fn rules_besides_the_limits() -> Result<()> {
-    let limits = PANELS[0].limits;
+    let limits = PANELS[0].limits.clone();
     let waveform = |edges: &[(i64, Edge)]| Waveform {
         edges: edges.iter().map(|&(ms, edge)| (ms * MS, edge)).collect(),
         end: 9000 * MS,
@@ -170,7 +170,10 @@ fn pwm_bursts() -> Result<()> {
 }
 
 pub fn tests() -> Vec<Test> {
-    let all_limits = PANELS.iter().map(|panel| panel.limits).chain([UNKNOWN]);
+    let all_limits = PANELS
+        .iter()
+        .map(|panel| panel.limits.clone())
+        .chain([UNKNOWN]);
     let mut tests: Vec<Test> = all_limits
         .map(|limits| {
             Test::new(

@@ -1,17 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `make demo`'s own variables, and other people's device trees on the emulated board.
+//! `make demo`'s own variables.
 
 use super::{build::says, case::same, panels::every_limit_was_seen, Context, Test};
 use crate::{
-    boards::{find::LvdsPanels, lift::lift, mainline},
-    commands::{
-        boards::{judge, scenario, Verdict},
-        demo::BINDING,
-    },
-    datasheet::DEFAULT_COMPATIBLE,
+    commands::demo::BINDING,
     machine::{
-        devicetree::{compile, Overlay},
+        devicetree::Overlay,
         outcome::Outcome,
         scenario::{Driver, Scenario},
     },
@@ -19,23 +14,10 @@ use crate::{
     provision::checkout,
 };
 use anyhow::{ensure, Context as _, Result};
-use std::{env, fs, path::Path, process::Command};
-
-const SUPPLIERS: &str = r#"gpio: gpio { gpio-controller; #gpio-cells = <2>; };
-    pwm: pwm { compatible = "vendor,pwm"; #pwm-cells = <3>; };
-    pmic { ldo: ldo3 { regulator-min-microvolt = <1800000>; regulator-max-microvolt = <3300000>; }; };
-    lcd: lcd { compatible = "regulator-fixed"; vin-supply = <&ldo>; };
-    led: led { compatible = "regulator-fixed"; gpio = <&gpio 7 1>;
-        regulator-min-microvolt = <12000000>; regulator-max-microvolt = <12000000>; };
-    light: light { compatible = "pwm-backlight"; pwms = <&pwm 0 1000000 1>;
-        enable-gpios = <&gpio 8 0>; brightness-levels = <0 50 100>;
-        default-brightness-level = <1>; };"#;
-const PANEL: &str = r#"display { compatible = "panel-lvds"; label = "\"; }; </x>";
-    power-supply = <&lcd>; enable-gpios = <&gpio 9 1>; vled-supply = <&led>;
-    backlight = <&light>; };"#;
+use std::{env, fs, process::Command};
 
 /// Starts the program that `make demo` runs, with its results in the test's directory.
-fn demo(context: &Context, variables: &[(&str, &str)]) -> Result<Command> {
+pub fn demo(context: &Context, variables: &[(&str, &str)]) -> Result<Command> {
     let (setup, mut harness) = (context.setup(), Command::new(env::current_exe()?));
     harness
         .env_clear()
@@ -48,105 +30,6 @@ fn demo(context: &Context, variables: &[(&str, &str)]) -> Result<Command> {
         .envs(variables.iter().copied())
         .arg("demo");
     Ok(harness)
-}
-
-fn compiled(context: &Context, directory: &Path, name: &str, nodes: &str) -> Result<String> {
-    let dtb = directory.join(name).with_extension("dtb");
-    let source = format!("/dts-v1/; {nodes}");
-    compile(&context.machine()?.kernel, &source, directory, &dtb)?;
-    Ok(dtb.to_string_lossy().into_owned())
-}
-
-fn users_board(context: &Context) -> Result<()> {
-    let work = tempfile::tempdir()?;
-    let board = compiled(
-        context,
-        work.path(),
-        "a",
-        &format!("/ {{ {SUPPLIERS} {PANEL} }};"),
-    )?;
-    let script = work.path().join("script");
-    fs::write(&script, "cat /proc/cmdline; unblank; blank; unblank; blank")?;
-    let variables = [
-        ("BOARD", board.as_str()),
-        ("PANEL", DEFAULT_COMPATIBLE),
-        ("SCRIPT", &script.to_string_lossy()),
-        ("CMDLINE", "example=1 fw_devlink=off"),
-    ];
-    let said = demo(context, &variables)?.text()?;
-    ensure!(!said.contains("not seen"), "a limit was not seen:\n{said}");
-    for wanted in [
-        "stand-in: /pmic/ldo3: a fixed regulator with a switch, at 3300 mV",
-        "stand-in: /pwm (vendor,pwm): a line that is high while the PWM runs, behind an inverter",
-        "log: B101XTN01.1 panel",
-        "example=1 fw_devlink=off",
-    ] {
-        says(&said, wanted)?;
-    }
-    let state = fs::read_to_string(context.out.join("state.txt"))?;
-    says(&state, "label: \"; }; </x>")
-}
-
-fn unusable_boards(context: &Context) -> Result<()> {
-    let work = tempfile::tempdir()?;
-    let tree = |name: &str, nodes: &str| compiled(context, work.path(), name, nodes);
-    let one = tree("one", &format!("/ {{ {SUPPLIERS} {PANEL} }};"))?;
-    let two = format!("/ {{ {SUPPLIERS} {PANEL} second {{ compatible = \"auo,b133xw02\"; }}; }};");
-    let (two, cut) = (tree("two", &two)?, work.path().join("cut"));
-    fs::write(&cut, &fs::read(&one)?[..200])?;
-    for (board, node, wanted) in [
-        (
-            checkout().join("README.md").to_string_lossy().into(),
-            "",
-            "not a compiled device tree",
-        ),
-        (one.replace(".dtb", ".dts"), "", "is a device tree's source"),
-        (
-            cut.to_string_lossy().into_owned(),
-            "",
-            "damaged or cut short",
-        ),
-        (tree("plugin", "/plugin/; &x { a; };")?, "", "is an overlay"),
-        (tree("none", "/ { };")?, "", "has no panel"),
-        (
-            two.clone(),
-            "",
-            r#"one of ["/display", "/second"] with NODE="#,
-        ),
-        (two, "/third", "no node with the path"),
-        (
-            one,
-            "",
-            "does not match; say which panel to try there with PANEL=",
-        ),
-    ] {
-        let mut variables = vec![("BOARD", board.as_str())];
-        variables.extend(Some(("NODE", node)).filter(|_| !node.is_empty()));
-        says(&demo(context, &variables)?.refusal()?, wanted)?;
-    }
-    Ok(())
-}
-
-fn mainline_board(context: &Context) -> Result<()> {
-    let machine = context.machine()?;
-    let panels = LvdsPanels::read(&machine.kernel.source)?;
-    let sources = mainline::sources(&machine.kernel, &panels)?;
-    let source = sources
-        .iter()
-        .find(|path| path.ends_with("imx6q-sabresd.dts"));
-    let root = mainline::tree(&machine.kernel, source.context("the board was not found")?)?;
-    let panel = panels.the_one_in(&root, None)?;
-    let board = lift(&root, panel, &[DEFAULT_COMPATIBLE.into()])?;
-    let mut outcome = machine.boot(&scenario(&board, DEFAULT_COMPATIBLE))?;
-    outcome.save(&context.out)?;
-    ensure!(judge(&outcome) == Verdict::Legal, "see {:?}", context.out);
-
-    outcome.report.rows[1].intervals[0].verdict = crate::waveform::check::Verdict::Broken;
-    ensure!(
-        matches!(judge(&outcome), Verdict::Failed(_)),
-        "a white flash passes"
-    );
-    Ok(())
 }
 
 fn with_overlay(context: &Context, driver: Driver, source: &str) -> Result<Outcome> {
@@ -283,9 +166,6 @@ fn labels(_: &Context) -> Result<()> {
 
 pub fn tests() -> Vec<Test> {
     vec![
-        Test::new("demo/users-board", users_board),
-        Test::new("demo/unusable-boards", unusable_boards),
-        Test::new("demo/mainline-board", mainline_board),
         Test::new("demo/replaced-node", replaced_node),
         Test::new("demo/deletions", deletions),
         Test::new(

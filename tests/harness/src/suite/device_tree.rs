@@ -122,6 +122,7 @@ fn panel_timing() -> Vec<Case> {
             .generic()
             .node(r#"data-mapping = "jeida-18";"#)
             .node(&flagged("pixelclk-active = <0>; de-active = <0>;"))
+            .logs(&["passing on de-active"])
             .connector("bus_flags", "0x89"),
         case("low-enable-on-a-model")
             .node(&flagged("de-active = <0>;"))
@@ -130,7 +131,7 @@ fn panel_timing() -> Vec<Case> {
             .mended_by("&{/panel/panel-timing} { de-active = <1>; };"),
         case("bad-flag-keeps-the-timing")
             .node(&flagged("pixelclk-active = <2>;"))
-            .logs(&["ignoring a flag", "pixelclk-active is", "0 to 1"])
+            .logs(&["pixelclk-active is 2", "0 to 1", "using the default"])
             .state("mode_source", "panel-timing")
             .mended_by("&{/panel/panel-timing} { pixelclk-active = <1>; };"),
         case("timing-without-mapping")
@@ -181,7 +182,8 @@ fn panel_timing() -> Vec<Case> {
             "timing-incomplete",
             NATIVE.as_node().replace("vsync-len", "vsync-length"),
             &["vsync-len is missing"],
-        ),
+        )
+        .logs(&["vsync-length (did you mean vsync-len?)"]),
     ]
 }
 
@@ -190,8 +192,12 @@ fn backlights() -> Vec<Case> {
     let dim = ["under 5% duty", "brightness-levels"];
     vec![
         with("pwm-too-slow", "pwms = <&pwm 0 10000000 0>;")
-            .logs(&["100 Hz", "200 to 10000", "100000 to 5000000 ns"])
-            .mended_by("&backlight { pwms = <&pwm 0 5000000 0>; };"),
+            .logs(&[
+                "100 Hz",
+                "200 to 10000",
+                "set the period in pwms to 1000000",
+            ])
+            .mended_by("&backlight { pwms = <&pwm 0 1000000 0>; };"),
         with(
             "pwm-too-fast",
             "pwms = <&pwm 0 50000 0>; default-brightness-level = <7>;",
@@ -217,7 +223,7 @@ fn backlights() -> Vec<Case> {
         )
         .logs(&dim)
         .mended_by(
-            "&backlight { brightness-levels = <0 5 100>; default-brightness-level = <1>; };",
+            "&backlight { brightness-levels = <0 10 25 50 100>; default-brightness-level = <4>; };",
         ),
         with(
             "descending-levels",
@@ -266,8 +272,8 @@ fn backlights() -> Vec<Case> {
             "delays-too-long",
             "post-pwm-on-delay-ms = <200>; pwm-off-delay-ms = <200>;",
         )
-        .logs(&["post-pwm-on-delay-ms is 200", "0 to 180"])
-        .logs(&["pwm-off-delay-ms is 200", "0 to 180"])
+        .logs(&["post-pwm-on-delay-ms is 200", "<0>"])
+        .logs(&["pwm-off-delay-ms is 200", "<0>"])
         .excuses(&["pwm+ to bl_en+", "bl_en- to pwm-"])
         .mended_by("&backlight { post-pwm-on-delay-ms = <0>; pwm-off-delay-ms = <0>; };"),
         with(

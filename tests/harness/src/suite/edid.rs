@@ -10,7 +10,7 @@ use super::{
     Context, Test,
 };
 use crate::{
-    boards::lift::TWO_LINKS,
+    boards::node::TWO_LINKS,
     datasheet::{Timing, PANELS},
 };
 use anyhow::Result;
@@ -118,7 +118,7 @@ fn generic() -> Vec<Case> {
             .check(every_limit_was_seen),
         unknown("reused-code", Edid::new(b"AUO", 0x212c, WSVGA)).modes(WSVGA, "edid", &[]),
         unknown("eight-bits", eight_bits())
-            .logs(&["8 bits", "vesa-24", "data-mapping"])
+            .logs(&["bit order is not known", "vesa-24", "data-mapping"])
             .mended_by(r#"&panel { data-mapping = "vesa-24"; };"#)
             .connector("bus_format", "0x1011")
             .connector("bpc", "8"),

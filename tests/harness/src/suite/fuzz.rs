@@ -90,11 +90,21 @@ fn random_node(rng: &mut Rng, index: usize) -> String {
             ("height-mm", "<1>"),
             ("data-mapping", "\"jeida-24\""),
             ("panel-vdd-microvolt", "<3300000>"),
+            ("bus-format", "<0x1012>"),
+            ("bpc", "<6>"),
+            ("prepare-delay-ms", "<40>"),
+            ("enable-delay-ms", "<5000>"),
+            ("disable-delay-ms", "<0>"),
         ],
         2,
     );
     let odd = some(
-        &[("auo,dynamic-contrast", "<>"), ("ddc-i2c-bus", "<&ddc>")],
+        &[
+            ("auo,dynamic-contrast", "<>"),
+            ("ddc-i2c-bus", "<&ddc>"),
+            ("data-mirror", "<>"),
+            ("b", "<>"),
+        ],
         40,
     );
     let node = panel.timing.as_node();
@@ -158,7 +168,7 @@ fn device_trees(context: &Context) -> Result<()> {
         );
         ensure!(
             state.is_empty()
-                || (state.lines().count() == 35
+                || (state.lines().count() == 36
                     && state
                         .bytes()
                         .all(|byte| byte == b'\n' || (32..127).contains(&byte))),

@@ -31,6 +31,8 @@ mod samples;
 mod source;
 mod supplies;
 pub mod synthetic;
+mod users_board;
+mod vendors;
 
 pub use api::DRIVER_DIR;
 
@@ -138,7 +140,9 @@ fn everyday_tests() -> Vec<Test> {
         capture::tests,
         device_tree::tests,
         supplies::tests,
+        vendors::tests,
         demo::tests,
+        users_board::tests,
         hosts::tests,
         edid::tests,
         edid_files::tests,

@@ -200,7 +200,7 @@ impl Report {
             pwm_is_the_light: is_wired(Pin::Pwm) && !is_wired(Pin::BlEn),
             vdd_is_shared,
         };
-        Self::under(waveform, limits.rows, &conditions)
+        Self::under(waveform, &limits.rows, &conditions)
     }
 
     pub fn under(waveform: &Waveform, limits: &[Limit], conditions: &Conditions) -> Self {

@@ -93,6 +93,40 @@ properties:
       vesa-24 for a panel with 8 bits a colour. A 6-bit panel also takes
       jeida-24, with the fourth pair left unconnected.
 
+  data-mirror:
+    type: boolean
+    description: Reverses the seven bits on each pair, as for panel-lvds.
+
+  bus-format:
+    $ref: /schemas/types.yaml#/definitions/uint32
+    enum: [0x1010, 0x1011, 0x1012]
+    description:
+      What vendors' trees have in the place of data-mapping. The values stand
+      for jeida-18, vesa-24 and jeida-24.
+
+  bpc:
+    $ref: /schemas/types.yaml#/definitions/uint32
+    enum: [6, 8]
+    description: Bits a colour, from which a format is chosen if none is given.
+
+  prepare-delay-ms:
+    maximum: 5000
+    description:
+      The least time from VDD's switch to the LVDS signal. Like the next three,
+      it is from vendors' trees, and can only lengthen the panel's own wait.
+
+  enable-delay-ms:
+    maximum: 5000
+    description: The least time from the LVDS signal to the light.
+
+  disable-delay-ms:
+    maximum: 5000
+    description: The least time from darkness to the end of the LVDS signal.
+
+  unprepare-delay-ms:
+    maximum: 5000
+    description: The least time for which VDD stays off.
+
   width-mm:
     minimum: 1
     maximum: 2000
@@ -172,6 +206,10 @@ examples:
         vedid-supply = <&reg_vedid>;
         ddc-i2c-bus = <&i2c2>;
         data-mapping = "jeida-18";
+        prepare-delay-ms = <40>;
+        enable-delay-ms = <500>;
+        disable-delay-ms = <400>;
+        unprepare-delay-ms = <1500>;
 
         ports {
             #address-cells = <1>;

@@ -74,6 +74,12 @@ impl Operations for LvdsPanel {
         if let Some(edge) = config.clock_edge {
             connector.set_clock_edge(edge);
         }
+        if let Some(edge) = config.sync_edge {
+            connector.set_sync_edge(edge);
+        }
+        if config.mirrors_data {
+            connector.mirror_data();
+        }
         connector.add_mode(&preferred.mode, true)?;
         config
             .datasheet_modes(&self.setup.firmware.host)

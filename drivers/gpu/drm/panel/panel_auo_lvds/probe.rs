@@ -9,10 +9,10 @@ use crate::{
         driver::{probe_error, Driver},
         of::Node,
     },
-    config::Config,
+    config::{self, Config},
     firmware,
     panel::LvdsPanel,
-    power::{sequencer::State, unidentified::Unidentified},
+    power::unidentified::Unidentified,
     setup::Setup,
     warnings::Warnings,
 };
@@ -35,12 +35,25 @@ impl Driver for LvdsPanel {
         let mut warnings = Warnings::of(dev);
         firmware.read_settings(&node, &suppliers, &mut warnings)?;
 
+        if panel.is_held_in_reset() {
+            warnings.add(fmt!(
+                "reset-gpios is held low, as by panel-lvds, which keeps a panel in reset; move it \
+                 to enable-gpios as GPIO_ACTIVE_HIGH"
+            ));
+        }
+
         // Reading the EDID can take power, so the rails must pass without it first.
         let voltages = panel.voltages();
-        let eeprom = match Config::decide(&firmware, &voltages, &None, &mut Warnings::default()) {
-            Ok(_) => panel.examine(&firmware),
+        let mut eeprom = match config::check_rails(
+            &firmware,
+            &voltages,
+            firmware.named,
+            &mut Warnings::default(),
+        ) {
+            Ok(()) => panel.examine(&firmware),
             Err(_) => None,
         };
+        config::without_monitor(&mut eeprom, &firmware, &mut warnings);
         let config = Config::decide(&firmware, &voltages, &eeprom, &mut warnings)
             .map_err(|refusal| probe_error(dev, EINVAL, fmt!("{}", refusal)))?;
 
@@ -50,10 +63,7 @@ impl Driver for LvdsPanel {
     }
 
     fn alarm(&self) -> Option<Micros> {
-        match self.power.state() {
-            State::Pulse(end) => Some(end),
-            _ => None,
-        }
+        self.power.pulse_end()
     }
 
     fn ring(&mut self) {

@@ -51,6 +51,8 @@ pub(crate) fn write(
         if firmware.host.is_dual_link { "2" } else { "1" },
         state
     ))?;
+    f.write_str("brightness: ")?;
+    write_number(power.board.brightness(), f)?;
     f.write_fmt(fmt!(
         "host: {}\nhost_delays: {}\nparallel_bits: {}\n",
         firmware
@@ -116,15 +118,15 @@ pub(crate) fn write(
     ];
     for &(key, wait, least) in &waits {
         f.write_fmt(fmt!("least_{}_us: {}\nlast_{}_us: ", key, least, key))?;
-        write_measured(power.measured(wait), f)?;
+        write_number(power.measured(wait), f)?;
     }
     f.write_str("last_prepare_to_enable_us: ")?;
-    write_measured(power.measured(Wait::PrepareToEnable), f)
+    write_number(power.measured(Wait::PrepareToEnable), f)
 }
 
-fn write_measured(micros: Option<u32>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    match micros {
-        Some(micros) => f.write_fmt(fmt!("{}\n", micros)),
+fn write_number(number: Option<u32>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    match number {
+        Some(number) => f.write_fmt(fmt!("{}\n", number)),
         None => f.write_str("none\n"),
     }
 }

@@ -21,6 +21,12 @@ impl Warnings {
         }
     }
 
+    /// Says that a part of the device tree has no effect, and why.
+    #[inline(never)]
+    pub(crate) fn ignore(&mut self, what: &str, why: &str) {
+        self.add(fmt!("ignoring {}: {}", what, why));
+    }
+
     /// Logs a line, once. Text from firmware must be escaped, as [`kernel::str::BStr`] does.
     #[inline(never)]
     pub(crate) fn add(&mut self, line: fmt::Arguments<'_>) {

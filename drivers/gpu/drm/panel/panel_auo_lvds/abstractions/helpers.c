@@ -85,6 +85,11 @@ bool panel_rs_of_is_shared(const struct device_node *np, const char *name)
 	return false;
 }
 
+const char *panel_rs_of_name(const struct device_node *np)
+{
+	return kbasename(np->full_name);
+}
+
 struct device_node *panel_rs_of_node_get(struct device_node *np)
 {
 	return of_node_get(np);
@@ -100,23 +105,28 @@ struct device_node *panel_rs_of_parse_phandle(const struct device_node *np, cons
 	return of_parse_phandle(np, name, 0);
 }
 
+const struct property *panel_rs_of_properties(const struct device_node *np)
+{
+	return np->properties;
+}
+
 struct device_node *panel_rs_of_supplier(const struct device_node *np, u32 index)
 {
 	struct property *property;
 
 	for_each_property_of_node(np, property) {
 		const char *kind = strrchr(property->name, '-') ?: property->name;
-		struct device_node *supplier;
+		bool is_gpio = strstarts(kind, "-gpio");
+		struct of_phandle_iterator it;
+		int err;
 
-		if (strcmp(kind, "backlight") && strcmp(kind, "-supply") &&
-		    !strstarts(kind, "-gpio"))
+		if (!is_gpio && strcmp(kind, "backlight") && strcmp(kind, "-supply"))
 			continue;
-		if (property->length < sizeof(phandle))
-			continue;
-		supplier = of_find_node_by_phandle(be32_to_cpup(property->value));
-		if (supplier && !index--)
-			return supplier;
-		of_node_put(supplier);
+		of_for_each_phandle(&it, err, np, property->name, is_gpio ? "#gpio-cells" : NULL, 0) {
+			/* The iterator's reference goes to the caller. */
+			if (it.node && !index--)
+				return it.node;
+		}
 	}
 	return NULL;
 }

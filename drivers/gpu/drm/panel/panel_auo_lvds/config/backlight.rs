@@ -38,8 +38,9 @@ pub(super) fn check(
         check_frequency(light, led, warnings);
         if !descends && can_dim_below(light, led.min_duty_percent) {
             warnings.add(fmt!(
-                "backlight: lowest level is under {}% duty; set brightness-levels with none \
-                 between 0 and that, also after num-interpolated-steps",
+                "backlight: it can dim to under {}% duty, which the panel does not take; set \
+                 brightness-levels to <0 10 25 50 100> and default-brightness-level to <4>, with \
+                 no num-interpolated-steps",
                 led.min_duty_percent
             ));
         }
@@ -61,8 +62,7 @@ pub(super) fn check(
         match (firmware.has_led_enable_pin, light.has_enable_pin) {
             (false, true) => check_delay(name, delay_ms, allowed, warnings),
             (true, false) if delay_ms > 0 => warnings.add(fmt!(
-                "backlight: {} only lengthens the gap that led-enable-gpios gets; remove it, or \
-                 set it to <0>",
+                "backlight: {} only lengthens the gap that led-enable-gpios gets; set it to <0>",
                 name
             )),
             _ => {}
@@ -88,11 +88,12 @@ fn check_frequency(light: &PwmBacklight, led: &Led, warnings: &mut Warnings) {
     let inverse = |value: u32| NS.checked_div(value).unwrap_or(u32::MAX);
     let allowed = Range::new(inverse(led.pwm_hz.max), inverse(led.pwm_hz.min));
     if let Some(period) = light.period_ns.filter(|&period| !allowed.contains(period)) {
+        // Every model takes 1 kHz.
         warnings.add(fmt!(
-            "backlight: PWM frequency is {} Hz, allowed {}; set the period in pwms to {} ns",
+            "backlight: the PWM runs at {} Hz, but the panel takes {} Hz; set the period in pwms \
+             to 1000000",
             inverse(period),
-            led.pwm_hz,
-            allowed
+            led.pwm_hz
         ));
     }
 }
@@ -117,17 +118,11 @@ fn check_delay(name: &str, delay_ms: u32, allowed_us: Range, warnings: &mut Warn
     if allowed_us.contains(delay_ms.saturating_mul(1000)) {
         return;
     }
-    let least = allowed_us.min.div_ceil(1000);
-    let most = match allowed_us.max {
-        u32::MAX => u32::MAX,
-        most => most / 1000,
-    };
     warnings.add(fmt!(
-        "backlight: {} is {}, allowed {}; move its enable-gpios to the panel as \
-         led-enable-gpios, which needs no delays, or set it to <{}>",
+        "backlight: {} is {}, which breaks the panel's sequence; set it to <{}>, or move its \
+         enable-gpios to the panel as led-enable-gpios",
         name,
         delay_ms,
-        Range::new(least, most),
-        least
+        allowed_us.min.div_ceil(1000)
     ));
 }

@@ -4,9 +4,17 @@
 
 use super::host;
 use crate::{
-    abstractions::connector::{BusFormat, DataEnable, DisplayInfo, Subpixels},
+    abstractions::{
+        connector::{BusFormat, DataEnable, DisplayInfo, Subpixels},
+        LINUX_IS_MAINLINE,
+    },
     datasheet::model::Model,
-    firmware::{edid::Edid, timing::Timing, Firmware},
+    firmware::{
+        edid::Edid,
+        settings::{mapping_name, Settings},
+        timing::Timing,
+        Firmware,
+    },
     warnings::Warnings,
 };
 use kernel::prelude::*;
@@ -22,17 +30,18 @@ pub(super) fn display_info(
 ) -> DisplayInfo {
     let settings = &firmware.settings;
     let panel_bpc = model.map(|model| model.bpc).or_else(|| edid?.bpc());
-    let wanted = match settings.data_mapping {
-        Some(given) => checked_format(given, panel_bpc, warnings),
-        None if has_mode => default_format(panel_bpc, model.is_some(), warnings),
-        None => BusFormat::Jeida18,
+    let wanted = wanted_format(settings, panel_bpc, model.is_none() && has_mode, warnings);
+    let bpc = match (wanted, panel_bpc.or(settings.bpc)) {
+        (BusFormat::Jeida18, _) | (BusFormat::Jeida24, Some(6)) => 6,
+        _ => 8,
     };
-    let bpc = if wanted == BusFormat::Jeida18 || panel_bpc == Some(6) {
-        6
-    } else {
-        8
-    };
-    let bus_format = host::sendable(&firmware.host, wanted, bpc, warnings);
+    if settings.bpc.is_some_and(|given| given != bpc) {
+        warnings.ignore(
+            "bpc",
+            "the panel or its format has another depth; remove it",
+        );
+    }
+    let bus_format = host::sendable(firmware, wanted, bpc, warnings);
     let (width, height) = model
         .map(|model| model.size_mm)
         .or(edid.map(Edid::size_mm))
@@ -53,38 +62,71 @@ pub(super) fn display_info(
     }
 }
 
-fn checked_format(given: BusFormat, panel_bpc: Option<u8>, warnings: &mut Warnings) -> BusFormat {
-    if given != BusFormat::Vesa24 || panel_bpc != Some(6) {
-        return given;
+/// Goes by `data-mapping`, or else `bus-format`, or else the bits a colour.
+fn wanted_format(
+    settings: &Settings,
+    panel_bpc: Option<u8>,
+    may_be_wrong: bool,
+    warnings: &mut Warnings,
+) -> BusFormat {
+    let given = settings.data_mapping.or(settings.bus_format);
+    if settings.bus_format.is_some() && settings.bus_format != given {
+        warnings.ignore("bus-format", "data-mapping says otherwise; remove one");
     }
-    warnings.add(fmt!(
-        "data-mapping is \"vesa-24\", which gives wrong colours on a 6-bit panel, allowed jeida-18 \
-         or jeida-24; using jeida-18"
-    ));
-    BusFormat::Jeida18
+    let bpc = panel_bpc
+        .filter(|&bpc| bpc == 6)
+        .or(settings.bpc)
+        .or(panel_bpc);
+    let (doubt, format) = match (given, bpc) {
+        (Some(BusFormat::Vesa24), _) if panel_bpc == Some(6) => {
+            let (property, value) = match settings.data_mapping {
+                Some(_) => ("data-mapping", "\"jeida-18\""),
+                None => ("bus-format", "<0x1010>"),
+            };
+            warnings.add(fmt!(
+                "{} asks for vesa-24, which gives wrong colours on a 6-bit panel; set it to {}, \
+                 which is used",
+                property,
+                value
+            ));
+            return BusFormat::Jeida18;
+        }
+        (Some(format), _) => return format,
+        (None, Some(..8)) => return BusFormat::Jeida18,
+        (None, Some(_)) => ("bit order", BusFormat::Vesa24),
+        (None, None) => ("colour depth", BusFormat::Jeida18),
+    };
+    if may_be_wrong {
+        warnings.add(fmt!(
+            "the panel's {} is not known; using {}, so if the colours are right, set data-mapping \
+             to \"{}\"",
+            doubt,
+            mapping_name(format),
+            mapping_name(format)
+        ));
+    }
+    format
 }
 
-fn default_format(panel_bpc: Option<u8>, is_known: bool, warnings: &mut Warnings) -> BusFormat {
-    match panel_bpc {
-        Some(bpc @ 8..) => {
-            if !is_known {
-                warnings.add(fmt!(
-                    "the EDID says {} bits a colour, but not their order; using vesa-24, so set \
-                     data-mapping to that or to jeida-24",
-                    bpc
-                ));
-            }
-            BusFormat::Vesa24
-        }
-        Some(_) => BusFormat::Jeida18,
-        None => {
-            warnings.add(fmt!(
-                "nothing says how many bits a colour the panel has; using jeida-18, so set \
-                 data-mapping to that or, for 8 bits, to vesa-24 or jeida-24"
-            ));
-            BusFormat::Jeida18
-        }
+pub(super) fn mirrors_data(
+    firmware: &Firmware,
+    model: Option<&Model>,
+    warnings: &mut Warnings,
+) -> bool {
+    let is_asked = firmware.settings.data_mirror;
+    let host = firmware.host.transmitter.filter(|_| LINUX_IS_MAINLINE);
+    if is_asked && model.is_some() {
+        warnings.ignore(
+            "data-mirror",
+            "this model takes the usual bit order; remove it",
+        );
+    } else if is_asked && host.is_some_and(|entry| !entry.can_mirror) {
+        warnings.ignore(
+            "data-mirror",
+            "the transmitter's driver cannot do that; remove it",
+        );
     }
+    is_asked && model.is_none()
 }
 
 fn data_enable(
@@ -92,14 +134,16 @@ fn data_enable(
     model: Option<&Model>,
     warnings: &mut Warnings,
 ) -> DataEnable {
-    match (timing.map(|timing| timing.data_enable), model) {
-        (Some(DataEnable::Low), Some(model)) => {
-            warnings.add(fmt!(
-                "ignoring de-active: {} has its data enable active high; set it to <1>",
-                model.name
-            ));
-            DataEnable::High
-        }
-        (level, _) => level.unwrap_or(DataEnable::High),
+    if timing.is_none_or(|timing| timing.data_enable == DataEnable::High) {
+        return DataEnable::High;
     }
+    let (verb, level) = match model {
+        Some(_) => ("ignoring", DataEnable::High),
+        None => ("passing on", DataEnable::Low),
+    };
+    warnings.add(fmt!(
+        "{} de-active = <0>: LVDS panels go by an active-high data enable; set it to <1>",
+        verb
+    ));
+    level
 }

@@ -9,7 +9,7 @@ use crate::{
     abstractions::{
         connector::{BusFormat, ParallelFormat},
         mode::{Axis, Mode},
-        LINUX_SERIES,
+        LINUX_IS_MAINLINE, LINUX_SERIES,
     },
     datasheet::{model::Sequence, timing::TimingLimits},
     firmware::{host::Host, settings::mapping_name, Firmware},
@@ -42,10 +42,9 @@ pub(super) fn check(firmware: &Firmware, sequence: &Sequence, warnings: &mut War
     let (name, limit) = (transmitter.name, sequence.vdd_to_signal.max / 1000);
     match flaw {
         Flaw::NeverCalls(_) => warnings.add(fmt!(
-            "{} of this kernel sends its signal and never calls the panel, which stays dark; \
-             keeping VDD on, past the limit of {} ms without light, so use Linux 6.18",
-            name,
-            limit
+            "{} of this kernel never calls the panel, which stays dark; keeping VDD on for its \
+             signal, so use Linux 6.18",
+            name
         )),
         // A VDD that is always on has no upper limit to keep.
         _ if !has_switch => {}
@@ -70,12 +69,12 @@ pub(super) fn check(firmware: &Firmware, sequence: &Sequence, warnings: &mut War
 
 /// Returns a format that the host can send. To a 6-bit panel, the two JEIDA ones are the same.
 pub(super) fn sendable(
-    host: &Host,
+    firmware: &Firmware,
     wanted: BusFormat,
     bpc: u8,
     warnings: &mut Warnings,
 ) -> BusFormat {
-    let Some(transmitter) = host.transmitter else {
+    let Some(transmitter) = firmware.host.transmitter else {
         return wanted;
     };
     match (transmitter.formats, wanted) {
@@ -83,7 +82,7 @@ pub(super) fn sendable(
         (Formats::NoJeida24, BusFormat::Jeida24) => {
             if bpc > 6 {
                 warnings.add(fmt!(
-                    "{} cannot send jeida-24; using its upper 6 bits, so set data-mapping to jeida-18",
+                    "{} cannot send jeida-24; set data-mapping to \"jeida-18\", which is used",
                     transmitter.name
                 ));
             }
@@ -92,6 +91,16 @@ pub(super) fn sendable(
         (Formats::OnlyVesa24, BusFormat::Jeida18 | BusFormat::Jeida24) => {
             warnings.add(fmt!(
                 "{} sends only vesa-24, which gives wrong colours where {} is needed",
+                transmitter.name,
+                mapping_name(wanted)
+            ));
+            wanted
+        }
+        (Formats::ByDataMapping, BusFormat::Vesa24 | BusFormat::Jeida24)
+            if LINUX_IS_MAINLINE && bpc > 6 && firmware.settings.data_mapping.is_none() =>
+        {
+            warnings.add(fmt!(
+                "{} goes by data-mapping alone; set that to \"{}\"",
                 transmitter.name,
                 mapping_name(wanted)
             ));
@@ -116,7 +125,7 @@ pub(super) fn parallel_format(
         Some(24) => ParallelFormat::Rgb888,
         Some(width) => {
             warnings.add(fmt!(
-                "bus-width is {}, allowed 18 or 24; using the default",
+                "bus-width is {}, but must be 18 or 24; using the default",
                 width
             ));
             default

@@ -6,6 +6,7 @@
 //! could harm the panel, and each warning says what to write for it to go.
 
 mod backlight;
+mod delays;
 mod format;
 mod host;
 mod lags;
@@ -13,8 +14,8 @@ mod mode;
 mod supplies;
 
 pub(crate) use lags::Lags;
-pub(crate) use mode::Preferred;
-pub(crate) use supplies::{Refusal, Voltages};
+pub(crate) use mode::{without_monitor, Preferred};
+pub(crate) use supplies::{check_rails, Refusal, Voltages};
 
 use crate::{
     abstractions::{
@@ -57,6 +58,8 @@ pub(crate) struct Config {
     pub(crate) info: DisplayInfo,
     pub(crate) parallel_format: Option<ParallelFormat>,
     pub(crate) clock_edge: Option<ClockEdge>,
+    pub(crate) sync_edge: Option<ClockEdge>,
+    pub(crate) mirrors_data: bool,
     pub(crate) sequence: Sequence,
     pub(crate) dynamic_contrast: bool,
 }
@@ -74,10 +77,12 @@ impl Config {
         let model = identify(firmware, edid.zip(edid_mode), warnings);
         let electrical = electrical(model);
 
-        supplies::check(firmware, voltages, model, warnings)?;
+        check_rails(firmware, voltages, model, warnings)?;
+        let sequence = delays::sequence(firmware, model, warnings);
+        supplies::check_startup(firmware, sequence.vdd_to_signal, warnings);
         if firmware.shares_backlight {
             warnings.add(fmt!(
-                "backlight is shared with another panel, which can darken this one, or drive its \
+                "backlight is shared with another panel, which can darken this one or drive its \
                  inputs without VDD; give each its own"
             ));
         }
@@ -89,7 +94,7 @@ impl Config {
         let has_mode = preferred.is_some();
         let info = format::display_info(firmware, model, edid, timing, has_mode, warnings);
         if has_mode {
-            host::check(firmware, &electrical.sequence, warnings);
+            host::check(firmware, &sequence, warnings);
         }
         Ok(Self {
             model,
@@ -98,10 +103,9 @@ impl Config {
             info,
             parallel_format: host::parallel_format(&firmware.host, info.bpc, warnings),
             clock_edge: timing.and_then(|timing| timing.clock_edge),
-            // Where the compatible and the EDID disagree, either may be the one that is wrong.
-            sequence: firmware.named.map_or(electrical.sequence, |named| {
-                electrical.sequence.strictest(&named.electrical.sequence)
-            }),
+            sync_edge: timing.and_then(|timing| timing.sync_edge),
+            mirrors_data: format::mirrors_data(firmware, model, warnings),
+            sequence,
             dynamic_contrast: wants_dcr(firmware, model, warnings),
         })
     }
@@ -171,9 +175,10 @@ fn wants_dcr(firmware: &Firmware, model: Option<&Model>, warnings: &mut Warnings
     let is_possible = firmware.has_dcr_pin && model.is_some_and(|model| model.has_dcr);
     let is_wanted = firmware.settings.dynamic_contrast;
     if is_wanted && !is_possible {
-        warnings.add(fmt!(
-            "ignoring auo,dynamic-contrast: it needs dcr-gpios and a model with that input"
-        ));
+        warnings.ignore(
+            "auo,dynamic-contrast",
+            "it needs dcr-gpios and a model with that input",
+        );
     }
     is_wanted && is_possible
 }

@@ -6,7 +6,7 @@ use super::{host, limits, EdidReading};
 use crate::{
     abstractions::mode::Mode,
     datasheet::model::Model,
-    firmware::{edid::Edid, timing::Timing, Firmware},
+    firmware::{edid::Edid, host::Host, timing::Timing, Firmware},
     warnings::Warnings,
 };
 use kernel::prelude::*;
@@ -41,6 +41,24 @@ impl Preferred {
     }
 }
 
+/// Drops the EDID of a monitor on the same bus, unless nothing else can give a mode.
+pub(crate) fn without_monitor(
+    reading: &mut EdidReading,
+    firmware: &Firmware,
+    warnings: &mut Warnings,
+) {
+    let has_other_source = firmware.named.is_some() || firmware.timing.is_some();
+    let Some(Ok(edid)) = &*reading else { return };
+    if let (true, Ok((mode, _))) = (edid.is_monitor && has_other_source, edid.first_mode()) {
+        warnings.add(fmt!(
+            "ignoring EDID {} with {}: it is a monitor's or a television's; remove ddc-i2c-bus",
+            edid,
+            mode
+        ));
+        *reading = None;
+    }
+}
+
 /// Returns the EDID's first mode, if that and its block are sound.
 pub(super) fn of_edid(reading: &EdidReading, warnings: &mut Warnings) -> Option<Mode> {
     let edid = reading.as_ref()?.as_ref().map_err(|fault| *fault);
@@ -50,7 +68,8 @@ pub(super) fn of_edid(reading: &EdidReading, warnings: &mut Warnings) -> Option<
         .ok()?;
     if is_mended {
         warnings.add(fmt!(
-            "the EDID's back porch is negative, so its sync pulse is cut short; {}",
+            "the EDID has no sync pulse, or its back porch is negative; keeping its totals, so if \
+             the picture is wrong, {}",
             REPLACE_EDID
         ));
     }
@@ -64,24 +83,27 @@ pub(super) fn checked_timing<'a>(
     warnings: &mut Warnings,
 ) -> Option<&'a Timing> {
     let timing = firmware.timing.as_ref()?;
+    let mut is_fit = true;
     let mut ignore = |why: kernel::fmt::Arguments<'_>| {
         warnings.add(fmt!(
-            "ignoring {}: {}; mend or remove it",
+            "ignoring {}: {}; correct or remove it",
             timing.origin,
             why
         ));
+        is_fit = false;
     };
-    match (model, limits(model).check(&timing.mode)) {
-        (Some(model), _) if !timing.mode.same_resolution(&model.mode) => ignore(fmt!(
+    match model.filter(|model| !timing.mode.same_resolution(&model.mode)) {
+        Some(model) => ignore(fmt!(
             "it has {}, but {} has {}",
             timing.mode,
             model.name,
             model.mode
         )),
-        (_, Err(figure)) => ignore(fmt!("{}", figure)),
-        (_, Ok(())) => return Some(timing),
+        None => (0..usize::MAX)
+            .map_while(|index| limits(model).fault(&timing.mode, index))
+            .for_each(|figure| ignore(fmt!("{}", figure))),
     }
-    None
+    is_fit.then_some(timing)
 }
 
 /// Returns whether the panel's own timing suits the model, and says why if it does not.
@@ -131,13 +153,37 @@ pub(super) fn prefer(
         Source::Board(_) => mode,
         _ => host::fitted(&firmware.host, mode, limits(model)),
     };
-    if !firmware.host.is_dual_link && mode.clock_khz > SINGLE_LINK_KHZ {
+    if let (Some(timing), Some((edid, theirs))) = (timing, edid) {
+        if !theirs.same_resolution(&timing.mode) {
+            warnings.add(fmt!(
+                "EDID {} has {}, but {} has {}; remove the timing or ddc-i2c-bus, whichever is \
+                 wrong",
+                edid,
+                theirs,
+                timing.origin,
+                timing.mode
+            ));
+        }
+    }
+    check_links(&firmware.host, mode.clock_khz, warnings);
+    Some(Preferred { mode, source })
+}
+
+fn check_links(host: &Host, clock_khz: u32, warnings: &mut Warnings) {
+    let remedy = match host.transmitter.is_some_and(|entry| entry.has_dual_flag) {
+        true => "set fsl,dual-channel on the LDB",
+        false => "describe two links, as port@0 and port@1",
+    };
+    if host.ignores_dual_flag {
         warnings.add(fmt!(
-            "{} kHz is too fast for one LVDS link ({} at most); wire a dual-link panel through \
-             port@0 and port@1, or set an i.MX6's fsl,dual-channel",
-            mode.clock_khz,
-            SINGLE_LINK_KHZ
+            "the transmitter's driver does not read fsl,dual-channel; {}",
+            remedy
+        ));
+    } else if !host.is_dual_link && clock_khz > SINGLE_LINK_KHZ {
+        warnings.add(fmt!(
+            "{} kHz is too fast for one LVDS link; {}",
+            clock_khz,
+            remedy
         ));
     }
-    Some(Preferred { mode, source })
 }

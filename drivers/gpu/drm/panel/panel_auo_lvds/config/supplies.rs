@@ -37,12 +37,11 @@ pub(crate) struct Refusal {
 impl fmt::Display for Refusal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_fmt(fmt!(
-            "{} is {} mV, allowed {}; mend the rail or, if a regulator sits between, point {} to a \
-             regulator-fixed with that one's voltage and this rail as its vin-supply",
+            "{} is {} mV, but the panel takes {} mV; change the rail or, if a regulator sits \
+             between, describe that as a regulator-fixed with this rail as its vin-supply",
             self.property,
             self.millivolts,
-            self.allowed,
-            self.property
+            self.allowed
         ))?;
         f.write_str(match self.could_declare {
             true => "; for a 5 V or 12 V panel, set panel-vdd-microvolt",
@@ -58,18 +57,15 @@ fn vdd_range(firmware: &Firmware, model: Option<&'static Model>, warnings: &mut 
     match (declared, model) {
         (None, _) => usual,
         (Some(mv), None) => Range::new(mv - mv / 10, mv.saturating_add(mv / 10)),
-        (Some(_), Some(model)) => {
-            warnings.add(fmt!(
-                "ignoring panel-vdd-microvolt: {} takes {} mV; remove it",
-                model.name,
-                usual
-            ));
+        (Some(_), Some(_)) => {
+            warnings.ignore("panel-vdd-microvolt", "this model takes 3.3 V; remove it");
             usual
         }
     }
 }
 
-pub(super) fn check(
+/// Refuses a rail that is too high, and warns of one that is too low.
+pub(crate) fn check_rails(
     firmware: &Firmware,
     voltages: &Voltages,
     model: Option<&'static Model>,
@@ -100,18 +96,20 @@ pub(super) fn check(
             warnings.add(fmt!("the panel may not start: {}", low));
         }
     }
+    Ok(())
+}
 
-    let window = electrical.sequence.vdd_to_signal;
+/// Warns of a VDD that starts too slowly for the signal to come within `window`.
+pub(super) fn check_startup(firmware: &Firmware, window: Range, warnings: &mut Warnings) {
     // The regulator core's sleep can be a quarter too long, and end on a tick.
     let longest = window.max.saturating_sub(window.min.saturating_sub(RAMP)) / 4 * 3;
     let lags = Lags::of(firmware);
     if lags.vdd_startup > longest && !lags.holds_vdd {
         warnings.add(fmt!(
-            "power-supply takes {} us to start, allowed {} at most; the signal will come late, so \
-             lower its startup-delay-us or regulator-enable-ramp-delay",
+            "power-supply takes {} us to start, so the signal will come late; set its \
+             startup-delay-us or regulator-enable-ramp-delay to <{}>",
             lags.vdd_startup,
-            longest
+            RAMP
         ));
     }
-    Ok(())
 }

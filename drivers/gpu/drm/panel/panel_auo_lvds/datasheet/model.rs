@@ -11,6 +11,9 @@ use core::ffi::CStr;
 /// Software sees only the switch, so the delays after one include this.
 pub(crate) const RAMP: u32 = ms(10);
 
+/// What a prompt host is left for starting its signal, out of the longest time after VDD.
+pub(crate) const HOST_RESERVE: u32 = ms(10);
+
 /// Converts milliseconds to the microseconds that delays are kept in.
 pub(crate) const fn ms(ms: u32) -> u32 {
     ms * 1000
@@ -39,8 +42,10 @@ impl Sequence {
     pub(crate) fn strictest(&self, other: &Self) -> Self {
         let after_ramp = |s: &Self| s.vled_to_pwm.saturating_sub(s.vled_ramp);
         let vled_to_pwm = self.vled_to_pwm.max(other.vled_to_pwm);
+        // A board can ask for more than a model allows.
+        let Range { min, max } = self.vdd_to_signal.overlap(other.vdd_to_signal);
         Self {
-            vdd_to_signal: self.vdd_to_signal.overlap(other.vdd_to_signal),
+            vdd_to_signal: Range::new(min.min(max.saturating_sub(HOST_RESERVE)), max),
             signal_to_vled: self.signal_to_vled.max(other.signal_to_vled),
             vled_ramp: vled_to_pwm.saturating_sub(after_ramp(self).max(after_ramp(other))),
             vled_to_pwm,
@@ -115,6 +120,10 @@ impl Electrical {
             assert!(
                 led.vled_mv.is_ordered() && led.pwm_hz.is_ordered() && led.min_duty_percent <= 100,
                 "a backlight range is empty"
+            );
+            assert!(
+                led.pwm_hz.contains(1000),
+                "the advice for a wrong PWM period is 1 kHz"
             );
         }
     }

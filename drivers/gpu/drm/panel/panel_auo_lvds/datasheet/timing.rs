@@ -56,7 +56,7 @@ pub(crate) struct OutOfRange {
 impl fmt::Display for OutOfRange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_fmt(fmt!(
-            "{} is {}, allowed {}",
+            "its {} is {}, but must be {}",
             self.what,
             self.value,
             self.allowed
@@ -86,8 +86,8 @@ impl TimingLimits {
         refresh_hz: Range::new(20, 240),
     };
 
-    /// Returns the first limit that `mode` breaks.
-    pub(crate) const fn check(&self, mode: &Mode) -> Result<(), OutOfRange> {
+    /// Returns the first limit that `mode` breaks, but for the first `skipped` of those.
+    pub(crate) const fn fault(&self, mode: &Mode, mut skipped: usize) -> Option<OutOfRange> {
         let figures = [
             ("clock in kHz", mode.clock_khz, self.clock_khz),
             ("horizontal total", mode.h.total() as u32, self.h_total),
@@ -100,16 +100,28 @@ impl TimingLimits {
             ("refresh rate in Hz", mode.refresh_hz(), self.refresh_hz),
         ];
         let mut rest = figures.as_slice();
-        while let [(what, value, allowed), tail @ ..] = rest {
-            if !allowed.contains(*value) {
-                return Err(OutOfRange {
-                    what,
-                    value: *value,
-                    allowed: *allowed,
-                });
+        while let &[(what, value, allowed), ref tail @ ..] = rest {
+            match skipped.checked_sub(1) {
+                _ if allowed.contains(value) => {}
+                Some(left) => skipped = left,
+                None => {
+                    return Some(OutOfRange {
+                        what,
+                        value,
+                        allowed,
+                    })
+                }
             }
             rest = tail;
         }
-        Ok(())
+        None
+    }
+
+    /// Returns the first limit that `mode` breaks.
+    pub(crate) const fn check(&self, mode: &Mode) -> Result<(), OutOfRange> {
+        match self.fault(mode, 0) {
+            Some(figure) => Err(figure),
+            None => Ok(()),
+        }
     }
 }

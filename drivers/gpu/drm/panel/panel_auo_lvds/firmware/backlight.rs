@@ -76,11 +76,9 @@ pub(super) fn led_enable_pin(panel: &Node) -> Option<&[u8]> {
     property::gpio(panel, c"led-enable-gpios", c"led-enable-gpio")
 }
 
-/// Returns whether the panel's node has an enable pin that is not the backlight's too.
-pub(super) fn panel_has_enable_pin(panel: &Node, light: Option<&Node>) -> bool {
-    let theirs = light.and_then(|light| {
-        property::gpio(light, c"enable-gpios", c"enable-gpio")
-            .or_else(|| property::gpio(light, c"gpios", c"gpio"))
-    });
-    led_enable_pin(panel).is_some_and(|pin| theirs != Some(pin))
+/// Returns the pin that a backlight's node claims, without its flags.
+pub(super) fn own_pin(light: &Node) -> Option<&[u8]> {
+    let pin = property::gpio(light, c"enable-gpios", c"enable-gpio")
+        .or_else(|| property::gpio(light, c"gpios", c"gpio"))?;
+    pin.get(..pin.len().saturating_sub(4).max(8))
 }

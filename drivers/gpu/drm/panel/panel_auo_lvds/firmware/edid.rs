@@ -5,7 +5,7 @@
 //! The DRM core parses an EDID only for a connector, and there is none until the probe has
 //! succeeded. It also mends some broken timings without a word, where we want to say so.
 
-use super::property;
+use super::{property, timing::with_sync_and_porches};
 use crate::{
     abstractions::{
         ddc::{EdidBlock, EXTENSION_COUNT},
@@ -18,6 +18,8 @@ use kernel::{fmt, prelude::*};
 const HEADER: [u8; 8] = [0, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0];
 const NAME_TAG: u8 = 0xfc;
 const TEXT_TAG: u8 = 0xfe;
+/// That of a 19-inch monitor.
+const MONITOR_WIDTH_CM: u8 = 38;
 
 type Descriptor = [u8; 18];
 
@@ -50,7 +52,11 @@ fn checksum(block: &EdidBlock) -> u8 {
 
 /// A base block with a good header and checksum.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Edid(EdidBlock);
+pub(crate) struct Edid {
+    block: EdidBlock,
+    /// Whether it is plainly a monitor's or a television's.
+    pub(crate) is_monitor: bool,
+}
 
 impl Edid {
     pub(crate) fn new(mut block: EdidBlock) -> Result<Self, Fault> {
@@ -64,32 +70,35 @@ impl Edid {
         } else if checksum(&block) != 0 {
             "bad checksum"
         } else {
+            // Some laptops' panels list VESA's old modes too, but are small and have one block.
+            let is_monitor = block[35] | block[36] != 0
+                && (block[21] >= MONITOR_WIDTH_CM || block[EXTENSION_COUNT as usize] != 0);
             // Only this block is kept, so it must not announce more. What follows it on a
             // 128-byte EEPROM is the same block again.
             block[127] =
                 block[127].wrapping_add(core::mem::take(&mut block[EXTENSION_COUNT as usize]));
-            return Ok(Self(block));
+            return Ok(Self { block, is_monitor });
         };
         Err(Fault::Plain(fault))
     }
 
     pub(crate) fn block(&self) -> &EdidBlock {
-        &self.0
+        &self.block
     }
 
     pub(crate) fn vendor(&self) -> [u8; 3] {
-        let packed = u16::from_be_bytes([self.0[8], self.0[9]]);
+        let packed = u16::from_be_bytes([self.block[8], self.block[9]]);
         [10, 5, 0].map(|shift| b'@' | (packed >> shift) as u8 & 0x1f)
     }
 
     pub(crate) fn product(&self) -> u16 {
-        u16::from_le_bytes([self.0[10], self.0[11]])
+        u16::from_le_bytes([self.block[10], self.block[11]])
     }
 
     /// Returns the digital input's description, which is only there from EDID 1.4 on.
     fn digital_input(&self) -> u8 {
-        if self.0[19] >= 4 && self.0[20] & 0x80 != 0 {
-            self.0[20]
+        if self.block[19] >= 4 && self.block[20] & 0x80 != 0 {
+            self.block[20]
         } else {
             0
         }
@@ -106,7 +115,7 @@ impl Edid {
     }
 
     fn descriptors(&self) -> impl DoubleEndedIterator<Item = &Descriptor> {
-        self.0[54..126]
+        self.block[54..126]
             .chunks_exact(18)
             .filter_map(|descriptor| descriptor.try_into().ok())
     }
@@ -147,8 +156,11 @@ impl Edid {
         {
             Some((width @ 1.., height @ 1..)) => (width, height),
             // With one of the two at 0, the other is an aspect ratio.
-            _ if self.0[21] == 0 || self.0[22] == 0 => (0, 0),
-            _ => (u16::from(self.0[21]) * 10, u16::from(self.0[22]) * 10),
+            _ if self.block[21] == 0 || self.block[22] == 0 => (0, 0),
+            _ => (
+                u16::from(self.block[21]) * 10,
+                u16::from(self.block[22]) * 10,
+            ),
         }
     }
 
@@ -204,8 +216,8 @@ fn clock_khz(descriptor: &Descriptor) -> u32 {
     u32::from(join(descriptor[1], descriptor[0])) * 10
 }
 
-/// A porch of 0 is fine: the panels go by data enable, and some are shipped so. Others have a sync
-/// pulse that runs past the total. It is cut short there, as the DRM core does, which is mending.
+/// A porch of 0 is fine: the panels go by data enable, and some are shipped so. Others have no sync
+/// pulse, or one that runs past the total and is cut short there, as by the DRM core. That is mending.
 fn axis(
     active: u16,
     blanking: u16,
@@ -215,7 +227,6 @@ fn axis(
 ) -> Result<(Axis, bool), Fault> {
     let fault = match blanking.saturating_sub(front) {
         _ if active < 64 => "its active size is zero or under 64",
-        _ if sync == 0 => "its sync pulse has zero length",
         0 => "its front porch leaves no room for a sync pulse",
         room => {
             let axis = Axis {
@@ -225,7 +236,10 @@ fn axis(
                 back: room.saturating_sub(sync),
                 sync_high,
             };
-            return Ok((axis, sync > room));
+            return Ok(match sync {
+                0 => (with_sync_and_porches(axis), true),
+                _ => (axis, sync > room),
+            });
         }
     };
     Err(Fault::Plain(fault))

@@ -4,7 +4,7 @@
 
 use super::{property, rail::Chain};
 use crate::{
-    abstractions::{connector::ParallelFormat, of::Node},
+    abstractions::{connector::ParallelFormat, of::Node, LINUX_IS_MAINLINE},
     transmitter::{self, Kind, Transmitter},
 };
 use kernel::prelude::*;
@@ -14,6 +14,8 @@ pub(crate) struct Host {
     /// The device at the other end of the panel's port, if it is in the table.
     pub(crate) transmitter: Option<&'static Transmitter>,
     pub(crate) is_dual_link: bool,
+    /// Whether its node asks for two links in a way that its driver does not read.
+    pub(crate) ignores_dual_flag: bool,
     /// Whether all that lies between the CRTC and the panel is known to start at once.
     pub(crate) is_prompt: bool,
     /// Whether the link is made by an encoder that no driver can stop.
@@ -42,10 +44,15 @@ impl Host {
         let Some((node, transmitter)) = upstream(panel) else {
             return Ok(Self::default());
         };
+        let has_two_links =
+            panel.remote(1).is_some() || node.property(c"rockchip,output") == Some(b"duallvds\0");
+        let has_flag = node.has(c"fsl,dual-channel");
+        // NXP's own kernel reads the flag behind more compatibles than mainline does.
+        let reads_flag = !LINUX_IS_MAINLINE || transmitter.is_none_or(|entry| entry.has_dual_flag);
         let mut host = Self {
             transmitter,
-            // i.MX6's LDB splits the pixels by a flag of its own, and has one port for both links.
-            is_dual_link: panel.remote(1).is_some() || node.has(c"fsl,dual-channel"),
+            is_dual_link: has_two_links || (has_flag && reads_flag),
+            ignores_dual_flag: has_flag && !reads_flag && !has_two_links,
             is_prompt: transmitter.is_some_and(|entry| entry.is_prompt),
             ..Self::default()
         };

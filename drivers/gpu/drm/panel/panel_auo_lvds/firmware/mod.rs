@@ -11,6 +11,7 @@ pub(crate) mod property;
 pub(crate) mod rail;
 pub(crate) mod settings;
 pub(crate) mod timing;
+mod unread;
 
 use crate::{
     abstractions::of::Node,
@@ -41,6 +42,8 @@ pub(crate) struct Firmware {
     pub(crate) has_dcr_pin: bool,
     /// Whether the light's enable pin is this driver's to switch.
     pub(crate) has_led_enable_pin: bool,
+    /// Whether `enable-gpios`, `reset-gpios` or `dcr-gpios` has the backlight's pin.
+    pub(crate) wants_backlights_pin: bool,
     pub(crate) shares_backlight: bool,
     /// The `backlight`, if it is of the one kind whose pins we know.
     pub(crate) pwm: Option<PwmBacklight>,
@@ -69,6 +72,14 @@ pub(crate) fn read(node: &Node) -> Result<(KBox<Firmware>, Suppliers)> {
     let vdd = suppliers.vdd.as_ref();
     let light = suppliers.backlight.as_ref().and_then(Option::as_ref);
     let pwm = light.map(|light| PwmBacklight::read(light, vdd));
+    let enable = property::gpio(node, c"enable-gpios", c"enable-gpio");
+    let reset = property::gpio(node, c"reset-gpios", c"reset-gpio");
+    let dcr = property::gpio(node, c"dcr-gpios", c"dcr-gpio");
+    let lights = light.and_then(backlight::own_pin);
+    let is_lights = |pins: &[u8]| {
+        let entries = |pin: &[u8]| pins.chunks(pin.len().saturating_add(4));
+        lights.is_some_and(|pin| entries(pin).any(|entry| entry.starts_with(pin)))
+    };
     let firmware = Firmware {
         named: datasheet::by_compatible(|name| node.compatibility(name)),
         settings: Settings::default(),
@@ -80,9 +91,10 @@ pub(crate) fn read(node: &Node) -> Result<(KBox<Firmware>, Suppliers)> {
         vedid_needs_vdd: vdd
             .zip(suppliers.vedid.as_ref())
             .is_some_and(|(vdd, vedid)| vdd.is_switched_by(vedid)),
-        has_enable_pin: property::has_gpio(node, c"enable-gpios", c"enable-gpio"),
-        has_dcr_pin: property::has_gpio(node, c"dcr-gpios", c"dcr-gpio"),
-        has_led_enable_pin: backlight::panel_has_enable_pin(node, light),
+        has_enable_pin: enable.is_some(),
+        has_dcr_pin: dcr.is_some(),
+        has_led_enable_pin: backlight::led_enable_pin(node).is_some_and(|pin| !is_lights(pin)),
+        wants_backlights_pin: [enable, reset, dcr].into_iter().flatten().any(is_lights),
         shares_backlight: light.is_some() && node.shares(c"backlight"),
         pwm: pwm.transpose()?.flatten(),
     };
@@ -98,19 +110,21 @@ impl Firmware {
         suppliers: &Suppliers,
         warnings: &mut Warnings,
     ) -> Result {
+        unread::report(node, unread::PANEL, "the node", warnings);
         if suppliers.ddc.is_none() && node.has(c"ddc-i2c-bus") {
-            warnings.add(fmt!(
-                "ignoring ddc-i2c-bus: it must point to an enabled I2C bus"
-            ));
+            warnings.ignore("ddc-i2c-bus", "it must point to an enabled I2C bus");
+        } else if suppliers.ddc.is_none() && self.vedid.is_some() {
+            warnings.ignore("vedid-supply", "there is no ddc-i2c-bus to read; remove it");
         }
         if !self.has_led_enable_pin && backlight::led_enable_pin(node).is_some() {
-            warnings.add(fmt!(
-                "ignoring led-enable-gpios: that pin is given to the backlight too; remove it from \
-                 the backlight's node, or in an overlay set it to <0> there"
-            ));
+            warnings.ignore(
+                "led-enable-gpios",
+                "that pin is given to the backlight too; remove it there, or in an overlay set it \
+                 to <0>",
+            );
         }
         self.settings = Settings::read(node, warnings)?;
-        self.timing = Timing::read(node, warnings);
+        self.timing = Timing::read(node, self.named.is_none(), warnings);
         Ok(())
     }
 }

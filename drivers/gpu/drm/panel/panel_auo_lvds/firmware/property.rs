@@ -2,7 +2,7 @@
 
 //! Device-tree values, read so that a malformed one can be shown.
 
-use crate::{abstractions::of::Node, datasheet::timing::Range};
+use crate::{abstractions::of::Node, datasheet::timing::Range, warnings::Warnings};
 use core::ffi::CStr;
 use kernel::{fmt, prelude::*, str::BStr};
 
@@ -35,16 +35,11 @@ pub(crate) fn has_gpio(node: &Node, name: &CStr, old_name: &CStr) -> bool {
     gpio(node, name, old_name).is_some()
 }
 
-/// Returns a GPIO's controller and line, without the flags. As for gpiolib, `<0>` is none.
+/// Returns the value of a GPIO's property. As for gpiolib, `<0>` is none.
 pub(super) fn gpio<'a>(node: &'a Node, name: &CStr, old_name: &CStr) -> Option<&'a [u8]> {
     let is_line = |value: &&[u8]| cells(value).next().is_some_and(|phandle| phandle != 0);
     let given = |name| node.property(name).filter(is_line);
-    let value = given(name).or_else(|| given(old_name))?;
-    Some(
-        value
-            .get(..value.len().saturating_sub(4).max(8))
-            .unwrap_or(value),
-    )
+    given(name).or_else(|| given(old_name))
 }
 
 /// Returns the text of a value that is exactly one string.
@@ -52,27 +47,70 @@ pub(crate) fn string(value: &[u8]) -> Option<&[u8]> {
     value.strip_suffix(&[0]).filter(|text| !text.contains(&0))
 }
 
-/// A property that is missing, or does not hold a number that is allowed.
-pub(crate) struct BadNumber<'a> {
-    pub(crate) name: &'static CStr,
-    pub(crate) value: Option<&'a [u8]>,
-    pub(crate) allowed: Range,
+/// Reads the properties of a node, and reports each that is not what it may be.
+pub(super) struct Reader<'a> {
+    pub(super) node: &'a Node,
+    pub(super) warnings: &'a mut Warnings,
+    /// What comes of a bad value.
+    pub(super) outcome: &'static str,
 }
 
-impl fmt::Display for BadNumber<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = text(self.name.to_bytes());
-        f.write_fmt(fmt!(
-            "{} is {}, allowed {}",
-            name,
-            Shown(self.value),
-            self.allowed
-        ))
+impl<'a> Reader<'a> {
+    pub(super) fn reject(&mut self, name: &CStr, allowed: &dyn fmt::Display) {
+        self.warnings.add(fmt!(
+            "{} is {}, but must be {}; {}",
+            text(name.to_bytes()),
+            Shown(self.node.property(name)),
+            allowed,
+            self.outcome
+        ));
+    }
+
+    /// Parses a property, if it is there.
+    pub(super) fn parse<T>(
+        &mut self,
+        name: &CStr,
+        allowed: &str,
+        parse: impl FnOnce(&'a [u8]) -> Option<T>,
+    ) -> Option<T> {
+        let parsed = parse(self.node.property(name)?);
+        if parsed.is_none() {
+            self.reject(name, &allowed);
+        }
+        parsed
+    }
+
+    /// Reads one cell, or the typical one of a minimum, typical and maximum.
+    #[inline(never)]
+    pub(super) fn number(&mut self, name: &CStr, allowed: Range) -> Option<u32> {
+        let value = self.node.property(name)?;
+        let typical = value.get(4..8).filter(|_| value.len() == 12);
+        let number = cell(typical.unwrap_or(value)).filter(|&number| allowed.contains(number));
+        if number.is_none() {
+            self.reject(name, &allowed);
+        }
+        number
+    }
+
+    /// Returns which of `numbers` a property is. `allowed` lists them in words.
+    #[inline(never)]
+    pub(super) fn choice(&mut self, name: &CStr, allowed: &str, numbers: &[u32]) -> Option<usize> {
+        self.parse(name, allowed, |value| {
+            numbers
+                .iter()
+                .position(|&number| Some(number) == cell(value))
+        })
+    }
+
+    #[inline(never)]
+    pub(super) fn flag(&mut self, name: &CStr) -> bool {
+        self.parse(name, "empty", |value| value.is_empty().then_some(()))
+            .is_some()
     }
 }
 
 /// Shows a value much as a device-tree source would have it.
-pub(crate) struct Shown<'a>(pub(crate) Option<&'a [u8]>);
+struct Shown<'a>(Option<&'a [u8]>);
 
 impl fmt::Display for Shown<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -82,6 +120,8 @@ impl fmt::Display for Shown<'_> {
         let is_text = |text: &&[u8]| value.len() != 4 || text.iter().all(u8::is_ascii_graphic);
         match (string(value).filter(is_text), cell(value)) {
             (Some(string), _) => f.write_fmt(fmt!("\"{}\"", text(string))),
+            // Media bus codes are written in hex.
+            (None, Some(code @ 0x1001..0x1040)) => f.write_fmt(fmt!("{} (0x{:X})", code, code)),
             (None, Some(number)) => f.write_fmt(fmt!("{}", number)),
             (None, None) => f.write_fmt(fmt!("{} bytes long", value.len())),
         }

@@ -2,16 +2,22 @@
 
 //! The panel node's optional settings. A bad one is reported, and reads as absent.
 
-use super::property::{self, Shown};
+use super::property::{self, Reader};
 use crate::{
     abstractions::{
         connector::{BusFormat, Orientation},
         of::Node,
     },
+    datasheet::{model::ms, timing::Range},
     warnings::Warnings,
 };
-use core::ffi::CStr;
 use kernel::prelude::*;
+
+const FORMATS: [BusFormat; 3] = [BusFormat::Jeida18, BusFormat::Vesa24, BusFormat::Jeida24];
+
+/// Over twice the longest that `panel-simple` or `panel-edp` waits, and half of what DRM gives a
+/// commit.
+const LONGEST_DELAY_MS: u32 = 5000;
 
 /// Returns what `data-mapping` calls a format.
 pub(crate) fn mapping_name(format: BusFormat) -> &'static str {
@@ -22,102 +28,96 @@ pub(crate) fn mapping_name(format: BusFormat) -> &'static str {
     }
 }
 
+/// The least times that vendors' kernels read from the node, in microseconds, or 0.
+#[derive(Default)]
+pub(crate) struct Delays {
+    pub(crate) vdd_to_signal: u32,
+    pub(crate) signal_to_light: u32,
+    pub(crate) dark_to_signal_off: u32,
+    pub(crate) vdd_off_to_on: u32,
+}
+
 #[derive(Default)]
 pub(crate) struct Settings {
     pub(crate) label: KVec<u8>,
     pub(crate) orientation: Option<Orientation>,
     pub(crate) data_mapping: Option<BusFormat>,
+    /// What vendors' trees have in the place of `data-mapping`.
+    pub(crate) bus_format: Option<BusFormat>,
+    pub(crate) bpc: Option<u8>,
+    pub(crate) data_mirror: bool,
     pub(crate) width_mm: Option<u16>,
     pub(crate) height_mm: Option<u16>,
     /// The VDD that a panel with no descriptor is made for.
     pub(crate) vdd_mv: Option<u32>,
     pub(crate) dynamic_contrast: bool,
-}
-
-struct Reader<'a> {
-    node: &'a Node,
-    warnings: &'a mut Warnings,
-}
-
-impl<'a> Reader<'a> {
-    /// Parses a property, or says that it is not what is `allowed`.
-    fn parse<T>(
-        &mut self,
-        name: &CStr,
-        allowed: &str,
-        parse: impl FnOnce(&'a [u8]) -> Option<T>,
-    ) -> Option<T> {
-        let value = self.node.property(name)?;
-        parse(value).or_else(|| {
-            self.reject(name, value, allowed);
-            None
-        })
-    }
-
-    fn reject(&mut self, name: &CStr, value: &[u8], allowed: &str) {
-        self.warnings.add(fmt!(
-            "{} is {}, allowed {}; using the default",
-            property::text(name.to_bytes()),
-            Shown(Some(value)),
-            allowed
-        ));
-    }
-
-    fn length_mm(&mut self, name: &CStr) -> Option<u16> {
-        self.parse(name, "1 to 2000", |value| {
-            let length = property::cell(value)?.try_into().ok()?;
-            (1..=2000).contains(&length).then_some(length)
-        })
-    }
-}
-
-fn orientation(value: &[u8]) -> Option<Orientation> {
-    match property::cell(value)? {
-        0 => Some(Orientation::Normal),
-        90 => Some(Orientation::RightUp),
-        180 => Some(Orientation::BottomUp),
-        270 => Some(Orientation::LeftUp),
-        _ => None,
-    }
+    pub(crate) delays: Delays,
 }
 
 fn data_mapping(value: &[u8]) -> Option<BusFormat> {
     let name = property::string(value)?;
-    [BusFormat::Jeida18, BusFormat::Jeida24, BusFormat::Vesa24]
-        .into_iter()
-        .find(|format| mapping_name(*format).as_bytes() == name)
+    let is_named = |format: &&BusFormat| mapping_name(**format).as_bytes() == name;
+    FORMATS.iter().find(is_named).copied()
 }
 
-fn vdd_mv(value: &[u8]) -> Option<u32> {
-    let microvolts = property::cell(value)?;
-    matches!(microvolts, 3_300_000 | 5_000_000 | 12_000_000).then_some(microvolts / 1000)
+/// Returns the value that stands for one of [`Reader::choice`]'s numbers.
+fn pick<T: Copy>(index: Option<usize>, values: &[T]) -> Option<T> {
+    values.get(index?).copied()
 }
 
 impl Settings {
     pub(super) fn read(node: &Node, warnings: &mut Warnings) -> Result<Self> {
-        let mut reader = Reader { node, warnings };
+        use Orientation::{BottomUp, LeftUp, Normal, RightUp};
+        const CODES: [u32; 3] = [FORMATS[0] as u32, FORMATS[1] as u32, FORMATS[2] as u32];
+
+        let mut reader = Reader {
+            node,
+            warnings,
+            outcome: "using the default",
+        };
         let mut label = KVec::new();
         let text = reader.parse(c"label", "one string", property::string);
         label.extend_from_slice(property::text(text.unwrap_or(&[])), GFP_KERNEL)?;
-        let is_flag = |value: &[u8]| value.is_empty().then_some(());
+        let mut delay = |name| {
+            let given = reader.number(name, Range::new(0, LONGEST_DELAY_MS));
+            ms(given.unwrap_or(0))
+        };
+        let delays = Delays {
+            vdd_to_signal: delay(c"prepare-delay-ms"),
+            signal_to_light: delay(c"enable-delay-ms"),
+            dark_to_signal_off: delay(c"disable-delay-ms"),
+            vdd_off_to_on: delay(c"unprepare-delay-ms"),
+        };
+        let mut length = |name| reader.number(name, Range::new(1, 2000)).map(|mm| mm as u16);
         Ok(Self {
             label,
-            orientation: reader.parse(c"rotation", "0, 90, 180 or 270", orientation),
+            width_mm: length(c"width-mm"),
+            height_mm: length(c"height-mm"),
+            orientation: pick(
+                reader.choice(c"rotation", "0, 90, 180 or 270", &[0, 90, 180, 270]),
+                &[Normal, RightUp, BottomUp, LeftUp],
+            ),
             data_mapping: reader.parse(
                 c"data-mapping",
                 "jeida-18, jeida-24 or vesa-24",
                 data_mapping,
             ),
-            width_mm: reader.length_mm(c"width-mm"),
-            height_mm: reader.length_mm(c"height-mm"),
-            vdd_mv: reader.parse(
-                c"panel-vdd-microvolt",
-                "3300000, 5000000 or 12000000",
-                vdd_mv,
+            bus_format: pick(
+                reader.choice(c"bus-format", "0x1010, 0x1011 or 0x1012", &CODES),
+                &FORMATS,
             ),
-            dynamic_contrast: reader
-                .parse(c"auo,dynamic-contrast", "no value", is_flag)
-                .is_some(),
+            bpc: pick(reader.choice(c"bpc", "6 or 8", &[6, 8]), &[6, 8]),
+            data_mirror: reader.flag(c"data-mirror"),
+            vdd_mv: pick(
+                reader.choice(
+                    c"panel-vdd-microvolt",
+                    "3300000, 5000000 or 12000000",
+                    &[3_300_000, 5_000_000, 12_000_000],
+                ),
+                &[3_300, 5_000, 12_000],
+            ),
+            dynamic_contrast: reader.flag(c"auo,dynamic-contrast"),
+            delays,
         })
     }
 }

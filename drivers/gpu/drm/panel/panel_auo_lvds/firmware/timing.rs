@@ -2,7 +2,7 @@
 
 //! The `panel-timing` node, or the native mode of `display-timings`.
 
-use super::property::{self, BadNumber};
+use super::{property::Reader, unread};
 use crate::{
     abstractions::{
         connector::{ClockEdge, DataEnable},
@@ -13,7 +13,6 @@ use crate::{
     warnings::Warnings,
 };
 use core::ffi::CStr;
-use kernel::prelude::*;
 
 /// Small enough for four of them to add up within a mode's 16 bits.
 const LONGEST: u32 = 8191;
@@ -35,38 +34,63 @@ const VERTICAL: AxisNames = [
     c"vsync-active",
 ];
 
-/// Reads one cell, or the typical one of a minimum, typical and maximum.
-fn number<'a>(node: &'a Node, name: &'static CStr, allowed: Range) -> Result<u32, BadNumber<'a>> {
-    let value = node.property(name).map(|value| match value.len() {
-        12 => value.get(4..8).unwrap_or(value),
-        _ => value,
-    });
-    value
-        .and_then(property::cell)
-        .filter(|&number| allowed.contains(number))
-        .ok_or(BadNumber {
-            name,
-            value,
-            allowed,
-        })
+/// Reads a figure that a mode cannot do without.
+fn required(reader: &mut Reader<'_>, name: &CStr, allowed: Range) -> Option<u32> {
+    if !reader.node.has(name) {
+        reader.reject(name, &allowed);
+    }
+    reader.number(name, allowed)
 }
 
-/// Reads a polarity, if it is given.
-fn is_high<'a>(node: &'a Node, name: &'static CStr) -> Result<Option<bool>, BadNumber<'a>> {
-    let level = || number(node, name, Range::new(0, 1)).map(|level| level == 1);
-    node.has(name).then(level).transpose()
+fn is_high(reader: &mut Reader<'_>, name: &CStr) -> Option<bool> {
+    reader
+        .number(name, Range::new(0, 1))
+        .map(|level| level == 1)
 }
 
-fn axis<'a>(node: &'a Node, names: &AxisNames) -> Result<Axis, BadNumber<'a>> {
+/// Shares out the blanking of an axis that has no sync pulse or no porches.
+///
+/// That is how a panel which goes by data enable is described, and many controllers refuse it.
+pub(super) fn with_sync_and_porches(axis: Axis) -> Axis {
+    let blanking = axis.total().saturating_sub(axis.active);
+    if axis.sync > 0 && axis.sync < blanking {
+        return axis;
+    }
+    let sync = (blanking / 3).clamp(1, 32);
+    let porches = blanking.saturating_sub(sync);
+    Axis {
+        front: porches / 2,
+        sync,
+        back: porches.div_ceil(2),
+        ..axis
+    }
+}
+
+/// Reports every fault, and not only the first.
+#[inline(never)]
+fn axis(reader: &mut Reader<'_>, names: &AxisNames, is_last_resort: bool) -> Option<Axis> {
     let [active, front, sync, back, polarity] = *names;
-    let length = |name, min| number(node, name, Range::new(min, LONGEST)).map(|n| n as u16);
-    Ok(Axis {
-        active: length(active, 64)?,
-        front: length(front, 0)?,
-        sync: length(sync, 1)?,
-        back: length(back, 0)?,
-        sync_high: is_high(node, polarity)? == Some(true),
-    })
+    let active = required(reader, active, Range::new(64, LONGEST));
+    let mut blanking = |name| match is_last_resort && !reader.node.has(name) {
+        true => Some(0),
+        false => required(reader, name, Range::new(0, LONGEST)),
+    };
+    let lengths = (blanking(front), blanking(sync), blanking(back));
+    let sync_high = is_high(reader, polarity);
+    let (Some(front), Some(sync_length), Some(back)) = lengths else {
+        return None;
+    };
+    if front | sync_length | back == 0 {
+        reader.reject(sync, &Range::new(1, LONGEST));
+        return None;
+    }
+    Some(with_sync_and_porches(Axis {
+        active: active? as u16,
+        front: front as u16,
+        sync: sync_length as u16,
+        back: back as u16,
+        sync_high: sync_high.or((!reader.node.has(polarity)).then_some(false))?,
+    }))
 }
 
 #[derive(Clone, Copy)]
@@ -76,51 +100,63 @@ pub(crate) struct Timing {
     pub(crate) mode: Mode,
     pub(crate) data_enable: DataEnable,
     pub(crate) clock_edge: Option<ClockEdge>,
+    pub(crate) sync_edge: Option<ClockEdge>,
+}
+
+fn find(panel: &Node, warnings: &mut Warnings) -> Option<(&'static str, Node)> {
+    let list = panel.child(c"display-timings");
+    if let Some(node) = panel.child(c"panel-timing") {
+        if list.is_some() {
+            warnings.ignore("display-timings", "there is a panel-timing; remove one");
+        }
+        return Some(("panel-timing", node));
+    }
+    let list = list?;
+    let native = list.follow(c"native-mode");
+    if native.is_none() && list.has(c"native-mode") {
+        warnings.ignore("native-mode", "it must point to a timing");
+    }
+    // An empty list is reported as a timing that lacks its figures.
+    let native = native.or_else(|| list.first_child());
+    Some(("display-timings", native.unwrap_or(list)))
 }
 
 impl Timing {
-    pub(super) fn read(panel: &Node, warnings: &mut Warnings) -> Option<Self> {
-        let (origin, node) = match panel.child(c"panel-timing") {
-            Some(node) => ("panel-timing", node),
-            None => {
-                let list = panel.child(c"display-timings")?;
-                let native = list.follow(c"native-mode").or_else(|| list.first_child());
-                // An empty list is reported as a timing that lacks its first figure.
-                ("display-timings", native.unwrap_or(list))
-            }
-        };
-        Self::parse(origin, &node, warnings)
-            .map_err(|bad| warnings.add(fmt!("ignoring {}: {}", origin, bad)))
-            .ok()
-    }
-
-    fn parse<'a>(
-        origin: &'static str,
-        node: &'a Node,
+    /// If it `is_last_resort`, a porch or a pulse that is left out counts as 0. A model's own mode
+    /// is better than that.
+    #[inline(never)]
+    pub(super) fn read(
+        panel: &Node,
+        is_last_resort: bool,
         warnings: &mut Warnings,
-    ) -> Result<Self, BadNumber<'a>> {
-        // The mode is whole without these.
-        let mut flag = |name| {
-            is_high(node, name).unwrap_or_else(|bad| {
-                warnings.add(fmt!("ignoring a flag of {}: {}", origin, bad));
-                None
-            })
+    ) -> Option<Self> {
+        let (origin, node) = find(panel, warnings)?;
+        unread::report(&node, unread::TIMING, origin, warnings);
+        let mut reader = Reader {
+            node: &node,
+            warnings,
+            outcome: "using the default",
         };
-        Ok(Self {
+        let mut edge = |name| match is_high(&mut reader, name)? {
+            true => Some(ClockEdge::Rising),
+            false => Some(ClockEdge::Falling),
+        };
+        let (clock_edge, sync_edge) = (edge(c"pixelclk-active"), edge(c"syncclk-active"));
+        let data_enable = match is_high(&mut reader, c"de-active") {
+            Some(false) => DataEnable::Low,
+            _ => DataEnable::High,
+        };
+
+        reader.outcome = "ignoring the timing";
+        let clock_hz = required(&mut reader, c"clock-frequency", Range::at_least(1));
+        let h = axis(&mut reader, &HORIZONTAL, is_last_resort);
+        let v = axis(&mut reader, &VERTICAL, is_last_resort);
+        Some(Self {
             origin,
-            mode: Mode {
-                clock_khz: number(node, c"clock-frequency", Range::at_least(1))? / 1000,
-                h: axis(node, &HORIZONTAL)?,
-                v: axis(node, &VERTICAL)?,
-            },
-            data_enable: match flag(c"de-active") {
-                Some(false) => DataEnable::Low,
-                _ => DataEnable::High,
-            },
-            clock_edge: flag(c"pixelclk-active").map(|is_high| match is_high {
-                true => ClockEdge::Rising,
-                false => ClockEdge::Falling,
-            }),
+            mode: Mode::new(clock_hz? / 1000, h?, v?),
+            data_enable,
+            clock_edge,
+            sync_edge,
         })
     }
 }

@@ -135,7 +135,7 @@ impl Light {
         self.has_pin || self.backlight().is_some()
     }
 
-    fn backlight(&self) -> Option<&Backlight> {
+    pub(super) fn backlight(&self) -> Option<&Backlight> {
         match &self.path {
             Path::Hooked(hook) => Some(hook.backlight()),
             Path::Direct(_, backlight) => backlight.as_ref(),

@@ -6,11 +6,12 @@ use super::{
     light::Light,
     rail::Rail,
     sequencer::{Board, Gaps, Line, State},
-    supplier::{get_rail, supplier_error},
+    supplier::{get_rail, pin_error},
     vdd::Vdd,
 };
 use crate::{
     abstractions::{
+        backlight::Backlight,
         clock::{self, Micros},
         gpio::Output,
     },
@@ -33,7 +34,7 @@ pub(crate) struct Pins {
     pub(super) dynamic_contrast: bool,
     /// Whether the last try to switch VDD off has failed, and left it on.
     pub(crate) is_vdd_stuck: bool,
-    _reset: Option<Output>,
+    pub(super) reset: Option<Output>,
 }
 
 impl Pins {
@@ -43,7 +44,7 @@ impl Pins {
         firmware: &Firmware,
         suppliers: &Suppliers,
     ) -> Result<Self> {
-        let failed = |property| move |error| supplier_error(dev, property, error);
+        let failed = |property| move |error| pin_error(dev, firmware, property, error);
         let vdd = get_rail(dev, c"power", "power-supply", suppliers.vdd.as_ref())?;
         let vled = get_rail(dev, c"vled", "vled-supply", suppliers.vled.as_ref())?;
         let mut light = Light::claim(dev, firmware, suppliers)?;
@@ -51,9 +52,7 @@ impl Pins {
         let dcr = Output::get(dev, c"dcr", false).map_err(failed("dcr-gpios"))?;
         let mut reset = Output::get_as_is(dev, c"reset").map_err(failed("reset-gpios"))?;
         // Last, since some controllers reset a line that a deferred probe gives back.
-        let vdd = Output::get_as_is(dev, c"enable")
-            .and_then(|line| Vdd::new(vdd, line))
-            .map_err(failed("enable-gpios"))?;
+        let vdd = Vdd::claim(dev, vdd).map_err(failed("enable-gpios"))?;
         // panel-lvds holds it active throughout, and the boards that have it are written for that.
         if let Some(line) = &mut reset {
             line.set(true).map_err(failed("reset-gpios"))?;
@@ -67,7 +66,7 @@ impl Pins {
             dcr,
             dynamic_contrast: false,
             is_vdd_stuck: false,
-            _reset: reset,
+            reset,
         })
     }
 
@@ -100,6 +99,10 @@ impl Pins {
             self.lower(Line::Backlight);
         }
         state
+    }
+
+    pub(crate) fn brightness(&self) -> Option<u32> {
+        self.light.backlight().map(Backlight::brightness)
     }
 
     fn switch_vled(&mut self, on: bool) -> Result {

@@ -8,7 +8,7 @@
 use crate::{
     abstractions::clock::Micros,
     config::Lags,
-    datasheet::model::{ms, Sequence, RAMP},
+    datasheet::model::{Sequence, HOST_RESERVE, RAMP},
 };
 use kernel::prelude::*;
 
@@ -18,8 +18,8 @@ const OFF_ATTEMPTS: usize = 3;
 /// How often VDD is raised for a signal that would come too late. A late picture beats none.
 const START_ATTEMPTS: usize = 3;
 
-/// What a prompt host is left for starting its signal, out of the longest time after VDD.
-const HOST_RESERVE: u32 = ms(10);
+/// How late a sleep may end where the board has asked for the longest that there is room for.
+const WAKING: u32 = HOST_RESERVE / 2;
 
 /// What the sequencer switches. The LVDS signal belongs to the display driver.
 #[derive(Clone, Copy, PartialEq)]
@@ -68,7 +68,7 @@ pub(crate) enum State {
     /// VDD has never been ours. If it is on, it is not ours to switch off either.
     Untouched,
     Off,
-    /// VDD is on and no signal is due. A `prepare` that returns by this time can carry on from it.
+    /// VDD is on since this time, and no signal is due. A prompt `prepare` can carry on from it.
     Pulse(Micros),
     Powered,
     Lit,
@@ -183,9 +183,14 @@ impl<B: Board> Sequencer<B> {
         (self.state, self.vdd_on_at) = (found, self.board.now());
     }
 
-    fn pulse_from(&self, vdd_on_at: Micros) -> State {
-        let longest = self.sequence.vdd_to_signal.max.saturating_sub(HOST_RESERVE);
-        State::Pulse(after(vdd_on_at, longest))
+    /// Returns by when a `prepare` must return to carry on from the pulse, if there is one.
+    pub(crate) fn pulse_end(&self) -> Option<Micros> {
+        let State::Pulse(since) = self.state else {
+            return None;
+        };
+        let window = self.sequence.vdd_to_signal;
+        let longest = window.max.saturating_sub(HOST_RESERVE);
+        Some(after(since, longest.max(window.min.saturating_add(WAKING))))
     }
 
     /// Raises VDD, and returns the earliest moment at which it can have risen.
@@ -197,14 +202,13 @@ impl<B: Board> Sequencer<B> {
             .raise(Line::Vdd, self.lags.vdd_startup, RAMP)
             .inspect_err(|_| self.board.lower(Line::Vdd))?;
         // Not from the earliest: behind a regulator that stalls, every `prepare` would seem late.
-        self.state = self.pulse_from(self.vdd_on_at);
+        self.state = State::Pulse(self.vdd_on_at);
         Ok(earliest)
     }
 
     /// Raises VDD for an EEPROM, and leaves it on, to spare a prompt host the off time.
     pub(crate) fn pulse(&mut self) -> Result {
-        let earliest = self.power_up()?;
-        self.state = self.pulse_from(earliest);
+        self.state = State::Pulse(self.power_up()?);
         self.board.sleep_until(after(self.vdd_on_at, RAMP));
         Ok(())
     }
@@ -240,7 +244,7 @@ impl<B: Board> Sequencer<B> {
                 self.power_up()?;
             }
             self.wait(Wait::VddToSignal, self.vdd_on_at, least);
-            let State::Pulse(end) = self.state else { break };
+            let Some(end) = self.pulse_end() else { break };
             // A busy CPU can wake us late. VDD may pulse without a signal, but not wait for one.
             if self.board.now() <= end || self.lags.holds_vdd || attempt == START_ATTEMPTS {
                 self.state = State::Powered;

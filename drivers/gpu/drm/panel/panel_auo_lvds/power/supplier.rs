@@ -3,7 +3,10 @@
 //! Saying which of the panel's suppliers cannot be had.
 
 use super::rail::Rail;
-use crate::{abstractions::driver::probe_error, firmware::rail::Chain};
+use crate::{
+    abstractions::driver::probe_error,
+    firmware::{rail::Chain, Firmware},
+};
 use core::ffi::CStr;
 use kernel::{
     device::{Bound, Device},
@@ -14,12 +17,34 @@ use kernel::{
 pub(super) fn supplier_error(dev: &Device<Bound>, property: &str, error: Error) -> Error {
     let reason = if error == EPROBE_DEFER {
         "is not ready; check that its driver is loaded and its node enabled"
+    } else if error == EBUSY {
+        "is taken by another device; remove it from one of the two"
     } else {
         "cannot be used; check what it points to"
     };
     // The driver core passes over ENODEV in silence, and tries the next driver.
     let error = if error == ENODEV { EINVAL } else { error };
     probe_error(dev, error, fmt!("{} {}", property, reason))
+}
+
+/// Does the same for a GPIO, which may be the backlight's.
+pub(super) fn pin_error(
+    dev: &Device<Bound>,
+    firmware: &Firmware,
+    property: &str,
+    error: Error,
+) -> Error {
+    if error != EBUSY || !firmware.wants_backlights_pin {
+        return supplier_error(dev, property, error);
+    }
+    probe_error(
+        dev,
+        error,
+        fmt!(
+            "{} is taken by another device, the backlight; remove it from one of the two",
+            property
+        ),
+    )
 }
 
 /// Gets the supply called `name`, whose property is `property`, if the panel has it.

@@ -9,7 +9,7 @@ use super::{
     supplier::{get_rail, supplier_error},
 };
 use crate::{
-    abstractions::{clock, ddc::Ddc},
+    abstractions::{clock, ddc::Ddc, gpio::Output},
     config::{Config, EdidReading, Lags, Voltages},
     datasheet::{model::RAMP, models::UNKNOWN, LONGEST_OFF_TIME},
     firmware::{
@@ -62,6 +62,14 @@ impl Unidentified {
         Ok(Self { power, ddc, vedid })
     }
 
+    pub(crate) fn is_held_in_reset(&self) -> bool {
+        self.power
+            .board
+            .reset
+            .as_ref()
+            .is_some_and(Output::is_active_low)
+    }
+
     pub(crate) fn voltages(&self) -> Voltages {
         let of = |rail: &Option<Rail>| rail.as_ref()?.microvolts();
         Voltages {
@@ -74,6 +82,10 @@ impl Unidentified {
     /// Keeps on what firmware left on, and reads the EDID with as little power as it answers to.
     #[inline(never)]
     pub(crate) fn examine(&mut self, firmware: &Firmware) -> EdidReading {
+        let mut sequence = *self.power.sequence();
+        let off_time = firmware.settings.delays.vdd_off_to_on;
+        sequence.vdd_off_to_on = sequence.vdd_off_to_on.max(off_time);
+        self.power.keep(sequence);
         let found = self.power.board.take_over(firmware);
         self.power.carry_on_from(found);
         let ddc = self.ddc.take()?;

@@ -7,29 +7,43 @@ use crate::abstractions::{
     clock::{self, Micros},
     gpio::Output,
 };
-use kernel::prelude::*;
+use kernel::{
+    device::{Bound, Device},
+    prelude::*,
+};
 
-/// A switch on a GPIO, which is not written until it has to be.
+/// The lines of `enable-gpios`, which are not written until they have to be.
 struct Switch {
-    line: Output,
+    /// The first may be VDD's switch. The others are inputs, so they rise last and fall first.
+    lines: KVec<Output>,
     written: Option<bool>,
     fell_at: Micros,
 }
 
 impl Switch {
     fn is_closed(&self) -> bool {
-        self.written.unwrap_or_else(|| self.line.is_surely_active())
+        let reads_closed = || self.lines.first().is_some_and(Output::is_surely_active);
+        self.written.unwrap_or_else(reads_closed)
     }
 
     fn set(&mut self, on: bool) -> Result {
-        if self.written != Some(on) {
-            self.line.set(on)?;
-            self.written = Some(on);
-            if !on {
+        if self.written == Some(on) {
+            return Ok(());
+        }
+        let (mut lines, mut result) = (self.lines.iter_mut(), Ok(()));
+        // If one of several fails, the others have moved.
+        if lines.len() > 1 {
+            self.written = None;
+        }
+        while let Some(line) = if on { lines.next() } else { lines.next_back() } {
+            result = result.and(line.set(on));
+            if on {
+                result?;
+            } else {
                 self.fell_at = clock::now();
             }
         }
-        Ok(())
+        result.inspect(|()| self.written = Some(on))
     }
 }
 
@@ -41,16 +55,22 @@ pub(super) struct Vdd {
 impl Vdd {
     /// Leaves VDD as it is. Opening a switch that may be closed would cost the off time, while
     /// closing it later is legal whichever it was.
-    pub(super) fn new(rail: Option<Rail>, mut line: Option<Output>) -> Result<Self> {
-        let is_dead = rail.as_ref().is_some_and(|rail| !rail.is_on());
-        if let Some(line) = line.as_mut().filter(|_| is_dead) {
-            line.set(false)?;
+    pub(super) fn claim(dev: &Device<Bound>, rail: Option<Rail>) -> Result<Self> {
+        let mut lines = KVec::new();
+        while let Some(line) = Output::get_entry(dev, c"enable", lines.len() as u32)? {
+            lines.push(line, GFP_KERNEL)?;
         }
-        let switch = line.map(|line| Switch {
-            line,
-            written: is_dead.then_some(false),
+        let mut switch = (!lines.is_empty()).then_some(Switch {
+            lines,
+            written: None,
             fell_at: 0,
         });
+        let is_dead = rail.as_ref().is_some_and(|rail| !rail.is_on());
+        if let Some(switch) = switch.as_mut().filter(|_| is_dead) {
+            switch.set(false)?;
+            // VDD was off already.
+            switch.fell_at = 0;
+        }
         Ok(Self { rail, switch })
     }
 

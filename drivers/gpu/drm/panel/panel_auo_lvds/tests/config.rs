@@ -29,6 +29,7 @@ fn timing_of(model: &Model) -> Timing {
         mode: model.mode,
         data_enable: DataEnable::High,
         clock_edge: None,
+        sync_edge: None,
     }
 }
 
@@ -154,7 +155,7 @@ mod suite {
             let is_low = config.info.data_enable == DataEnable::Low;
             assert_eq!(is_low, model.is_none());
             assert!(config.clock_edge == Some(ClockEdge::Falling));
-            assert_eq!(warnings.said.len(), usize::from(model.is_some()));
+            assert_eq!(warnings.said.len(), 1);
         }
         Ok(())
     }

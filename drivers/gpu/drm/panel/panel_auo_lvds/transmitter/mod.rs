@@ -26,6 +26,8 @@ pub(crate) enum Formats {
     NoJeida18,
     NoJeida24,
     OnlyVesa24,
+    /// All, but it reads `data-mapping` from the panel's node itself, and else sends 18 bits.
+    ByDataMapping,
 }
 
 /// What the display controller asks of a mode.
@@ -64,6 +66,10 @@ pub(crate) struct Transmitter {
     pub(crate) is_prompt: bool,
     pub(crate) flaw: Option<Flaw>,
     pub(crate) formats: Formats,
+    /// Whether it follows `data-mirror`.
+    pub(crate) can_mirror: bool,
+    /// Whether it has one port for both links, and goes by `fsl,dual-channel`.
+    pub(crate) has_dual_flag: bool,
     pub(crate) needs: ModeNeeds,
 }
 

@@ -40,6 +40,8 @@ const ORDINARY: Transmitter = Transmitter {
     is_prompt: false,
     flaw: None,
     formats: Formats::All,
+    can_mirror: false,
+    has_dual_flag: false,
     needs: ANY_MODE,
 };
 
@@ -57,6 +59,8 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         compatibles: &[c"fsl,imx53-ldb", c"fsl,imx6q-ldb"],
         // `imx_ldb_encoder_enable`
         is_prompt: true,
+        // `imx_ldb_probe`
+        has_dual_flag: true,
         // `ipu_di_adjust_videomode`
         needs: ModeNeeds {
             h_alignment: 8,
@@ -112,6 +116,8 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         // `rcar_lvds_atomic_disable` leaves these running until the CRTC stops. Mainline's 6.1
         // does not yet, but Renesas's may.
         flaw: Some(Flaw::SignalOutsideVdd),
+        // `rcar_lvds_get_lvds_mode`
+        can_mirror: true,
         needs: RCAR_DU,
         ..ORDINARY
     },
@@ -136,6 +142,8 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         ],
         // `rcar_lvds_enable`
         is_prompt: true,
+        // `rcar_lvds_get_lvds_mode`
+        can_mirror: true,
         needs: RCAR_DU,
         ..ORDINARY
     },
@@ -144,6 +152,8 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         compatibles: &[c"rockchip,px30-lvds", c"rockchip,rk3288-lvds"],
         // `rockchip_lvds_bind` clears the pointer that `rk3288_lvds_encoder_enable` calls through.
         flaw: Some(Flaw::NeverCalls((7, 3))),
+        // `rockchip_lvds_bind`
+        formats: Formats::ByDataMapping,
         ..ORDINARY
     },
     Transmitter {

@@ -332,4 +332,19 @@ impl Connector<'_> {
         // SAFETY: `display_info` is ours to write by the type invariant.
         unsafe { (*self.raw).display_info.bus_flags |= edge as u32 };
     }
+
+    /// Asks for an edge for the sync signals alone. Call it after [`Self::set_clock_edge`].
+    pub fn set_sync_edge(&mut self, edge: ClockEdge) {
+        const SYNC: u32 =
+            bindings::DRM_BUS_FLAG_SYNC_DRIVE_POSEDGE | bindings::DRM_BUS_FLAG_SYNC_DRIVE_NEGEDGE;
+        // SAFETY: `display_info` is ours alone by the type invariant.
+        let flags = unsafe { &mut (*self.raw).display_info.bus_flags };
+        *flags = (*flags & !SYNC) | (edge as u32 & SYNC);
+    }
+
+    /// Asks for each pair's seven bits in reverse order. Call it after [`Self::set_info`].
+    pub fn mirror_data(&mut self) {
+        // SAFETY: `display_info` is ours to write by the type invariant.
+        unsafe { (*self.raw).display_info.bus_flags |= bindings::DRM_BUS_FLAG_DATA_LSB_TO_MSB };
+    }
 }

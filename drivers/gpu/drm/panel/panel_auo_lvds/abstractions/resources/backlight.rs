@@ -54,6 +54,12 @@ impl Backlight {
         self.locked(|backlight| unsafe { bindings::panel_rs_backlight_is_lit_if(backlight, true) })
     }
 
+    /// Returns the level that the user has asked for, whether or not it is lit.
+    pub fn brightness(&self) -> u32 {
+        // SAFETY: The device is valid by the type invariant, and locked.
+        self.locked(|backlight| unsafe { (*backlight).props.brightness }) as u32
+    }
+
     /// Lights the backlight at the user's brightness, or holds it dark whatever sysfs asks for.
     pub fn set(&self, on: bool) -> Result {
         to_result(self.locked(|backlight| {

@@ -16,7 +16,7 @@ use kernel::{
 ///
 /// # Invariants
 ///
-/// `desc` came from `gpiod_get_optional` and has not been put.
+/// `desc` came from `gpiod_get_index_optional` and has not been put.
 pub struct Output {
     desc: NonNull<bindings::gpio_desc>,
     /// The direction is never asked for: gpiolib warns if the chip cannot tell.
@@ -37,11 +37,17 @@ impl Output {
 
     /// Requests `<name>-gpios`, if the device has it, and leaves it alone until [`Self::set`].
     pub fn get_as_is(dev: &Device<Bound>, name: &CStr) -> Result<Option<Self>> {
+        Self::get_entry(dev, name, 0)
+    }
+
+    /// Does the same for one entry of a list.
+    pub fn get_entry(dev: &Device<Bound>, name: &CStr, index: u32) -> Result<Option<Self>> {
         // SAFETY: `dev` is valid, and `name` is a C string that the callee copies.
         let desc = from_err_ptr(unsafe {
-            bindings::gpiod_get_optional(
+            bindings::gpiod_get_index_optional(
                 device::as_raw(dev),
                 bindings::c_chars(name),
+                index,
                 bindings::GPIOD_ASIS,
             )
         })?;

@@ -8,7 +8,7 @@
 //! C header: `include/linux/of.h`
 
 use crate::abstractions::base::{bindings, compat, device};
-use core::{ffi::CStr, ptr::NonNull, slice};
+use core::{ffi::CStr, mem::ManuallyDrop, ptr::NonNull, slice};
 use kernel::{
     device::{Device, DeviceContext},
     sync::aref::ARef,
@@ -120,13 +120,37 @@ impl Node {
 
     /// Returns the first child node.
     pub fn first_child(&self) -> Option<Self> {
-        // SAFETY: The node is valid by the type invariant, and the result is null or a new
-        // reference.
-        unsafe {
-            Self::from_counted(bindings::of_get_next_child(
-                self.as_raw(),
-                core::ptr::null_mut(),
-            ))
+        self.child_after(None)
+    }
+
+    fn child_after(&self, previous: Option<Self>) -> Option<Self> {
+        let previous = previous.map(ManuallyDrop::new);
+        let previous = previous.map_or(core::ptr::null_mut(), |child| child.as_raw());
+        // SAFETY: The node is valid by the type invariant. `previous` is null, or a node whose
+        // reference the callee takes over. The result is null or a new reference.
+        unsafe { Self::from_counted(bindings::of_get_next_child(self.as_raw(), previous)) }
+    }
+
+    /// Calls `f` with the name of each property, and then with that of each child node.
+    pub fn for_each_name(&self, f: &mut dyn FnMut(&[u8])) {
+        // SAFETY: The node is valid by the type invariant.
+        let mut property = unsafe { bindings::panel_rs_of_properties(self.as_raw()) };
+        while !property.is_null() {
+            // SAFETY: A property is not freed before its node, even when it is removed, and then
+            // leads on to other removed ones. Its name is a C string that lives as long.
+            unsafe {
+                f(CStr::from_ptr((*property).name.cast()).to_bytes());
+                property = (*property).next;
+            }
+        }
+        let mut next = self.first_child();
+        while let Some(child) = next {
+            // SAFETY: The child is valid by the type invariant, and so is the C string of its name.
+            f(
+                unsafe { CStr::from_ptr(bindings::panel_rs_of_name(child.as_raw()).cast()) }
+                    .to_bytes(),
+            );
+            next = self.child_after(Some(child));
         }
     }
 
