@@ -82,8 +82,9 @@ pub fn children(root: &Node, panel: &Node, emptied: &mut Vec<String>) -> String 
                 let is_astray = named.is_none() && child.has("native-mode");
                 let native = named.or(child.children.first());
                 let native = native.map_or(String::new(), |timing| properties(timing, "", emptied));
+                let own = properties(child, "native-mode", emptied);
                 format!(
-                    "{}timing0 {{ {native} }};",
+                    "{own}{}timing0 {{ {native} }};",
                     if is_astray { "native-mode; " } else { "" }
                 )
             }
@@ -114,7 +115,9 @@ pub fn neighbours<'a>(root: &'a Node, node: &'a Node) -> Vec<&'a Node> {
 pub fn links(root: &Node, panel: &Node) -> String {
     let ports = panel.child("ports").unwrap_or(panel).children.iter();
     let is_linked = |port: &&Node| port.children.iter().any(|end| end.has("remote-endpoint"));
-    let ports: Vec<&Node> = ports.filter(is_linked).collect();
+    let mut ports: Vec<&Node> = ports.filter(is_linked).collect();
+    // An overlay, or a folder, puts them in any order.
+    ports.sort_by_key(|port| port.cell("reg", 0));
     let transmitter = neighbours(root, panel).into_iter().next();
     let says = |test: &dyn Fn(&Node) -> bool| transmitter.is_some_and(test);
     let has_flag = says(&|node| node.has("fsl,dual-channel"));
@@ -125,6 +128,7 @@ pub fn links(root: &Node, panel: &Node) -> String {
     });
     let is_rockchips = says(&|node| node.strings("rockchip,output") == ["duallvds"]);
     match ports[..] {
+        _ if reads_flag && !has_flag => String::new(),
         [first, _, ..] if first.has("dual-lvds-even-pixels") => TWO_LINKS
             .replace("-odd-", "-first-")
             .replace("-even-", "-odd-")

@@ -84,6 +84,9 @@ pub fn judge(outcome: &Outcome) -> Verdict {
     if let Some(trouble) = outcome.troubles().into_iter().next() {
         return Verdict::Failed(trouble);
     }
+    if let Some(line) = outcome.stray_lines(&[]).first() {
+        return Verdict::Failed(format!("the guest printed {line:?}"));
+    }
     if outcome.file("state.txt").is_empty() {
         let is_for_voltage = warns("error -22: ") && warns(" mV, but the panel takes ");
         return match is_for_voltage && waveform.times(LVDS_ON).is_empty() {

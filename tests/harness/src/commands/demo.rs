@@ -142,7 +142,9 @@ impl Arguments {
                             });
                     let source =
                         |board: &Result<Lifted>| board.as_ref().ok().map(|board| board.dts.clone());
-                    let has_effect = board.is_err() || source(&overlaid) != source(&board);
+                    let has_effect = overlay.uses_labels()
+                        || board.is_err()
+                        || source(&overlaid) != source(&board);
                     board = overlaid;
                     (!has_effect).then(|| "it changes nothing of your tree's panel".to_owned())
                 }

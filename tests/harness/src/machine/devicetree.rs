@@ -88,6 +88,13 @@ impl Overlay {
         })
     }
 
+    pub fn uses_labels(&self) -> bool {
+        self.source
+            .split('&')
+            .skip(1)
+            .any(|rest| rest.starts_with(char::is_alphabetic))
+    }
+
     /// Fails if the compiled overlay uses a label that the tree does not have.
     fn check_labels(&self, compiled: &Path, dtb: &Path) -> Result<()> {
         let names_in = |file: &Path, node: &str| -> Result<Vec<String>> {

@@ -188,6 +188,20 @@ impl Outcome {
             .join("\n")
     }
 
+    /// Returns those of its lines that have none of `expected` in them, and are no deferred probe's.
+    pub fn stray_lines(&self, expected: &[&str]) -> Vec<String> {
+        let is_stray = |line: &&str| {
+            !line.trim().is_empty()
+                && !line.starts_with("deferred: ")
+                && !expected.iter().any(|part| line.contains(part))
+        };
+        self.guest_output()
+            .lines()
+            .filter(is_stray)
+            .map(str::to_owned)
+            .collect()
+    }
+
     /// Returns why the run counts as failed, apart from its pins.
     pub fn troubles(&self) -> Vec<String> {
         let mut troubles: Vec<String> = self

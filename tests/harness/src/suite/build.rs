@@ -197,7 +197,7 @@ fn unknown_label(context: &Context) -> Result<()> {
     says(
         &result
             .err()
-            .map(|error| error.to_string())
+            .map(|error| format!("{error:#}"))
             .unwrap_or_default(),
         "uses &lcd",
     )

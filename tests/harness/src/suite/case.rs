@@ -3,7 +3,8 @@
 //! A test that boots a board.
 //!
 //! Unless it says otherwise, it passes only if the scenario succeeds, the kernel does not warn, no
-//! limit is broken, and the driver logs nothing but its one line for a probe.
+//! limit is broken, the driver logs nothing but its one line for a probe, and the guest prints
+//! nothing.
 
 use super::{Context, Test};
 use crate::{
@@ -15,6 +16,7 @@ use crate::{
         scenario::{self, is_probe_line, Eeprom, Scenario, MANUAL_HOST, REPLACEMENT_EDID},
         Machine,
     },
+    provision::guest::Guest,
     waveform::Pin,
 };
 use anyhow::{bail, ensure, Context as _, Result};
@@ -30,6 +32,8 @@ pub struct Case {
     /// Each is the parts of one message, which must come exactly once.
     messages: Vec<Vec<String>>,
     tolerated: Vec<&'static str>,
+    /// Parts of the lines that the guest's programs may print.
+    printed: Vec<&'static str>,
     /// Limits that the board, or the script, breaks whatever the driver does.
     excused: Vec<&'static str>,
     checks: Vec<Check>,
@@ -47,6 +51,7 @@ pub fn case(name: impl Into<String>) -> Case {
         scenario,
         messages: Vec::new(),
         tolerated: Vec::new(),
+        printed: Vec::new(),
         excused: Vec::new(),
         checks: Vec::new(),
         advice: Vec::new(),
@@ -135,6 +140,11 @@ impl Case {
 
     pub fn tolerates(mut self, parts: &[&'static str]) -> Self {
         self.tolerated.extend(parts);
+        self
+    }
+
+    pub fn prints(mut self, parts: &[&'static str]) -> Self {
+        self.printed.extend(parts);
         self
     }
 
@@ -285,7 +295,12 @@ impl Case {
             !is_probe_line(message) && !self.tolerated.iter().any(|part| message.contains(part))
         });
         ensure!(logged.is_empty(), "unexpected messages: {logged:#?}");
-        self.checks.iter().try_for_each(|check| check(outcome))
+        self.checks.iter().try_for_each(|check| check(outcome))?;
+        let stray = outcome.stray_lines(&self.printed);
+        // A distribution's own programs print what they like.
+        let is_ours = matches!(self.scenario.guest, Guest::Minimal) && self.scenario.card.is_none();
+        ensure!(stray.is_empty() || !is_ours, "the guest printed {stray:#?}");
+        Ok(())
     }
 
     pub fn run_on(&self, machine: &Machine, out: &Path) -> Result<Outcome> {

@@ -26,6 +26,7 @@ pub fn beside_the_rival(case: Case, script: &str) -> Case {
     let claim = claim.expect("the script can be read");
     case.script(&format!("{installed}\n{script}"))
         .tolerates(&RIVALS_MESSAGES)
+        .prints(&["panel-auo-lvds-claim: "])
         .with(|scenario| {
             scenario.driver = Driver::PanelSimple;
             scenario.files.push(("claim".into(), claim));

@@ -113,6 +113,7 @@ pub fn tests() -> Vec<Test> {
             .node(r#"label = "x"; enable-gpios = <&gpio1 10 0>; dcr-gpios = <&gpio1 11 0>;"#)
             // No vedid-supply: the driver core itself warns if memory fails as a regulator is put.
             .script_file("failing-allocations")
+            .prints(&["probe: ", "excused: "])
             .tolerates(&["cannot be used", "probe with driver", "really_probe"]),
     ];
     group("faults", cases)

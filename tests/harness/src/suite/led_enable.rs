@@ -75,7 +75,7 @@ pub fn cases() -> Vec<Test> {
             .lights(2),
         with_pin("taken-by-another-device")
             .node("led-enable-gpios = <&gpio1 2 0>;")
-            .refused(&["led-enable-gpios cannot be used"]),
+            .refused(&["led-enable-gpios is taken by another device"]),
         b116("left-lit")
             .manual_host()
             .unloaded()

@@ -60,6 +60,7 @@ fn removal() -> Vec<Case> {
             // Freed memory is poisoned, and the objects in use are counted exactly.
             .kernel_arguments("slub_debug=FZP")
             .script_file("rebinding")
+            .prints(&["grown: "])
             .tolerates(&[SKIPPED]),
         case("debugfs-file-held-open").manual_host().script(
             "exec 3<$DEBUG/drm_panel-panel/state; refused rmmod panel_auo_lvds

@@ -73,6 +73,7 @@ fn rails() -> Vec<Case> {
             .refused(&["vled-supply is 24000 mV", "6000 to 21000"])
             .mended_by(&at("reg_vled", 21_000_000)),
         case("vedid-12v")
+            .edid(real_panel().bytes())
             .node("vedid-supply = <&reg_vled>;")
             .refused(&["vedid-supply is 12000 mV"])
             .mended_by(&between("vedid", "reg_vled", 3_300_000)),
@@ -107,7 +108,7 @@ fn rails() -> Vec<Case> {
             .refused(&["backlight cannot be used"]),
         case("gpio-in-use")
             .node("enable-gpios = <&gpio1 3 0>;")
-            .refused(&["enable-gpios cannot be used"]),
+            .refused(&["enable-gpios is taken by another device"]),
         case("rail-within-its-ramp")
             .dts("&reg_vdd { startup-delay-us = <8000>; };")
             .takes("vdd+ to lvds+", 10.0, 14.0),
@@ -125,9 +126,9 @@ fn rails() -> Vec<Case> {
             .takes("vdd+ to lvds+", 10.0, 14.0),
         case("rail-too-slow")
             .dts("&reg_vdd { startup-delay-us = <70000>; };")
-            .logs(&["power-supply takes 70000 us", "37500 at most"])
+            .logs(&["power-supply takes 70000 us", "<10000>"])
             .excuses(&["vdd+ to lvds+"])
-            .mended_by("&reg_vdd { startup-delay-us = <37500>; };"),
+            .mended_by("&reg_vdd { startup-delay-us = <10000>; };"),
         case("dcr-inactive")
             .panel(B101EVN)
             .node(dcr)
@@ -183,7 +184,9 @@ fn chains() -> Vec<Case> {
             .node("power-supply = <&filter>;")
     };
     let eeprom_on_vdd = "&ddc { vcc-supply = <&reg_vdd>; };";
-    let other = r#"/ { other { compatible = "regulator-output"; vout-supply = <&ldo>; }; };"#;
+    // That driver wants a regulator to itself.
+    let other = regulator("own", "ldo", "")
+        + r#"/ { other { compatible = "regulator-output"; vout-supply = <&own>; }; };"#;
     vec![
         passive("passive-regulators")
             .check(every_limit_was_seen)
@@ -202,10 +205,13 @@ fn chains() -> Vec<Case> {
         passive("passive-with-a-delay")
             .dts("&filter { startup-delay-us = <9000>; };")
             .takes("vdd+ to lvds+", 10.0, 11.0),
-        passive("passive-and-shared").dts(other).script(
-            "other() { echo $1 >/sys/bus/platform/devices/other/state; }
-            cycle; sleep 1; other enabled; sleep 1; other disabled; cycle",
-        ),
+        passive("passive-and-shared")
+            .dts(&other)
+            .script(
+                "other() { echo $1 >/sys/bus/platform/devices/other/state; }
+                cycle; sleep 1; other enabled; sleep 1; other disabled; cycle",
+            )
+            .check(powered_up(3)),
         passive("passive-with-the-eeprom")
             .rig_edid(real_panel().bytes())
             .dts(eeprom_on_vdd)

@@ -157,7 +157,14 @@ fn demo_of(context: &Context, nodes: &str, overlay: &str, script: &str) -> Resul
 }
 
 fn whole_node(context: &Context, host: &str) -> Result<()> {
-    let nodes = format!("/ {{ {VENDORS} }}; &screen {{ {DELAYS} }};");
+    let mut nodes = format!(
+        "/ {{ {VENDORS} }}; &screen {{ {DELAYS} }};
+        &light {{ post-pwm-on-delay-ms = <10>; pwm-off-delay-ms = <10>; }};"
+    );
+    // The bridge and its host take 35 ms by themselves.
+    if host == "sn65dsi83" {
+        nodes += "&screen { prepare-delay-ms = <20>; };";
+    }
     let script = "unblank; expect 11 $(line 2)$(line 4) 'enable-gpios'; blank; unblank; blank
         expect 00000007 $(xxd -p /sys/firmware/devicetree/base/panel/init-delay-ms) init-delay-ms";
     let mut demo = demo_of(context, &nodes, "", script)?;
@@ -203,13 +210,19 @@ fn overlays(context: &Context) -> Result<()> {
             "The overlay was applied to",
         ),
         (
+            "&light { enable-gpios = <&gpio 30 0>; };",
+            5,
+            "stand-in: GPIO [30] of /gpio: <&gpio1 5>",
+        ),
+        (
             "&backlight { enable-gpios = <0>; }; &panel { led-enable-gpios = <&gpio1 9 0>; };",
             9,
             "goes on the emulated board, since it uses &backlight",
         ),
     ] {
+        let moves = overlay.contains("led-enable");
         let script = format!(
-            "test -e /sys/firmware/devicetree/base/panel/led-enable-gpios || fail 'no pin'
+            "[ -e /sys/firmware/devicetree/base/panel/led-enable-gpios ] || [ {moves} = false ] || fail 'no pin'
             unblank; expect 1 $(line {line}) 'the pin'; blank; unblank; blank"
         );
         let said = demo_of(context, &nodes, overlay, &script)?.text()?;
@@ -244,7 +257,7 @@ fn finding(context: &Context) -> Result<()> {
         dsi { status = "disabled"; panel { compatible = "simple-panel-dsi"; backlight = <&light>; }; };"#;
     for node in [
         r#"it { compatible = "vendor,x"; backlight = <&light>; };"#,
-        r#"it { compatible = "auo,b101ean01"; };"#,
+        r#"it { compatible = "edt,etm0700g0dh6"; };"#,
         r#"it { compatible = "simple-panel"; };"#,
         r#"it { compatible = "vendor,x"; display-timings { }; };"#,
         r#"it { compatible = "simple-panel"; bus-format = <0x1012>; };

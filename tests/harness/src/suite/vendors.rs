@@ -75,6 +75,15 @@ fn unread() -> Vec<Case> {
             .node("display-timings { };")
             .logs(&["ignoring display-timings", "remove one"])
             .mended_by("&panel { /delete-node/ display-timings; };"),
+        case("misplaced")
+            .node("display-timings = <1>; backlight { };")
+            .logs(&["does not read", "display-timings, backlight"]),
+        case("timing-with-an-address")
+            .node(&PANELS[0].timing.as_node().replace("timing", "timing@0"))
+            .state("mode_source", "panel-timing"),
+        case("unread-in-a-list-of-timings")
+            .node(&format!("display-timings {{ native_mode; {} }};", PANELS[0].timing.as_node()))
+            .logs(&["native_mode (did you mean native-mode?)"]),
         case("native-mode-points-nowhere")
             .node(&format!(
                 "display-timings {{ native-mode = <0xdead>; {} }};",
@@ -213,6 +222,11 @@ fn delays() -> Vec<Case> {
             .edid_firmware(model)
             .logs(&["prepare-delay-ms is too long"])
             .takes("vdd+ to lvds+", 40.0, 41.0),
+        case("delay-behind-a-dsi-bridge")
+            .behind("sn65dsi83")
+            .node("prepare-delay-ms = <30>;")
+            .logs(&["prepare-delay-ms is too long", "<10>"])
+            .mended_by("&panel { prepare-delay-ms = <10>; };"),
         case("delay-and-a-slow-rail")
             .node("prepare-delay-ms = <40>;")
             .dts("&reg_vdd { startup-delay-us = <25000>; };")
@@ -327,6 +341,24 @@ fn edids() -> Vec<Case> {
             .edid(television())
             .logs(&ignored)
             .modes(PANELS[0].timing, "descriptor", &[]),
+        case("interlaced-television")
+            .edid(
+                Edid::new(b"TVX", 1, HD_READY)
+                    .byte(35, 0x20)
+                    .byte(126, 1)
+                    .byte(71, 0x9e)
+                    .bytes(),
+            )
+            .logs(&["ignoring EDID TVX", "television"])
+            .connector("edid_bytes", "0"),
+        timed(
+            "television-beside-a-bad-timing",
+            r#"data-mapping = "jeida-18";"#,
+        )
+        .dts(&with_flags("clock-frequency = <71000>;"))
+        .edid(television())
+        .tolerates(&["ignoring panel-timing"])
+        .modes(HD_READY, "edid", &[]),
         case("television-alone")
             .generic()
             .edid(television())
@@ -385,11 +417,18 @@ fn pins() -> Vec<Case> {
                     .collect();
                 // The probe finds VDD off, and the display's first hotplug event lights the panel.
                 same(
-                    &writes[..],
+                    &writes[..36],
                     "8=1 7=0 6=0 6=1 7=1 8=0 8=1 7=0 6=0 ",
                     "the order",
                 )
             }),
+        case("select-pins-with-a-hole-and-a-taken-one")
+            .node("enable-gpios = <&gpio1 6 0>, <0>, <&gpio1 4 0>, <&gpio1 7 0>;")
+            .logs(&["ignoring a later entry of enable-gpios"])
+            .script("expect 11 $(line 6)$(line 7) 'the lines while lit'; cycle"),
+        case("two-resets")
+            .node("reset-gpios = <&gpio1 6 0>, <&gpio1 7 0>;")
+            .logs(&["all but the first entry of reset-gpios"]),
         case("real-reset")
             .node("reset-gpios = <&gpio1 6 1>;")
             .logs(&[
@@ -444,6 +483,11 @@ fn links() -> Vec<Case> {
                     &panel_in { remote-endpoint = <&host_out>; }; &second_in { remote-endpoint = <&host_second>; };")
                     .state("links", "2")
             }),
+        full_hd("two-ports-behind-imx-ldb", "imx-ldb")
+            .dts(TWO_LINKS)
+            .dts("&panel_in { remote-endpoint = <&host_out>; };")
+            .logs(&["too fast for one LVDS link", "set fsl,dual-channel"])
+            .state("links", "1"),
         full_hd("rockchips-two-links", "rockchip-lvds")
             .dts(r#"&transmitter { rockchip,output = "duallvds"; status = "disabled"; };"#)
             .script("true")

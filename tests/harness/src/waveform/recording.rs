@@ -26,16 +26,16 @@ impl Wires {
     }
 }
 
-struct Write {
+pub struct Write {
     time: i64,
-    line: usize,
-    level: bool,
+    pub line: usize,
+    pub level: bool,
 }
 
 #[derive(Default)]
 pub struct Recording {
     initial: Vec<Write>,
-    writes: Vec<Write>,
+    pub writes: Vec<Write>,
     pub marks: Vec<(i64, String)>,
     pub files: HashMap<String, String>,
 }

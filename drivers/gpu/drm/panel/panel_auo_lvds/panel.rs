@@ -46,7 +46,7 @@ impl Operations for LvdsPanel {
             self.power.end_pulse();
         }
         if self.setup.replace_edid(connector.replacement_edid()) {
-            // No wait ever gets shorter.
+            // No wait gets shorter, but for a board's that the model has no room for.
             let sequence = self.power.sequence().strictest(&self.setup.config.sequence);
             self.power.keep(sequence);
             if self.setup.is_refused {

@@ -37,8 +37,8 @@ impl Driver for LvdsPanel {
 
         if panel.is_held_in_reset() {
             warnings.add(fmt!(
-                "reset-gpios is held low, as by panel-lvds, which keeps a panel in reset; move it \
-                 to enable-gpios as GPIO_ACTIVE_HIGH"
+                "reset-gpios is held low, as by panel-lvds, which keeps a panel in reset; set it \
+                 to <0>, and add that pin to enable-gpios as GPIO_ACTIVE_HIGH"
             ));
         }
 

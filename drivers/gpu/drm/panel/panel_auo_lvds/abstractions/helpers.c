@@ -116,13 +116,13 @@ struct device_node *panel_rs_of_supplier(const struct device_node *np, u32 index
 
 	for_each_property_of_node(np, property) {
 		const char *kind = strrchr(property->name, '-') ?: property->name;
-		bool is_gpio = strstarts(kind, "-gpio");
+		const char *cells = strstarts(kind, "-gpio") ? "#gpio-cells" : NULL;
 		struct of_phandle_iterator it;
 		int err;
 
-		if (!is_gpio && strcmp(kind, "backlight") && strcmp(kind, "-supply"))
+		if (!cells && strcmp(kind, "backlight") && strcmp(kind, "-supply"))
 			continue;
-		of_for_each_phandle(&it, err, np, property->name, is_gpio ? "#gpio-cells" : NULL, 0) {
+		of_for_each_phandle(&it, err, np, property->name, cells, 0) {
 			/* The iterator's reference goes to the caller. */
 			if (it.node && !index--)
 				return it.node;

@@ -20,7 +20,15 @@ pub(super) fn sequence(
     let mut sequence = datasheets.strictest(&electrical(firmware.named.or(model)).sequence);
 
     let (window, mut wait) = (&mut sequence.vdd_to_signal, delays.vdd_to_signal);
-    let longest = window.max.saturating_sub(HOST_RESERVE);
+    let is_slow = firmware
+        .host
+        .transmitter
+        .is_some_and(|entry| entry.least_lag > 0);
+    let longest = match model.is_some() && is_slow {
+        // A bridge and its DSI host can take up all that the datasheet leaves.
+        true => window.min,
+        false => window.max.saturating_sub(HOST_RESERVE),
+    };
     match model {
         _ if wait <= longest => {}
         Some(model) => {

@@ -42,9 +42,10 @@ pub(super) fn check(firmware: &Firmware, sequence: &Sequence, warnings: &mut War
     let (name, limit) = (transmitter.name, sequence.vdd_to_signal.max / 1000);
     match flaw {
         Flaw::NeverCalls(_) => warnings.add(fmt!(
-            "{} of this kernel never calls the panel, which stays dark; keeping VDD on for its \
-             signal, so use Linux 6.18",
-            name
+            "{} of this kernel sends its signal and never calls the panel, which stays dark; \
+             keeping VDD on, past the limit of {} ms without light, so use Linux 6.18",
+            name,
+            limit
         )),
         // A VDD that is always on has no upper limit to keep.
         _ if !has_switch => {}

@@ -7,6 +7,7 @@ use crate::{
     abstractions::mode::Mode,
     datasheet::model::Model,
     firmware::{edid::Edid, host::Host, timing::Timing, Firmware},
+    transmitter::TwoLinks,
     warnings::Warnings,
 };
 use kernel::prelude::*;
@@ -47,14 +48,22 @@ pub(crate) fn without_monitor(
     firmware: &Firmware,
     warnings: &mut Warnings,
 ) {
-    let has_other_source = firmware.named.is_some() || firmware.timing.is_some();
+    let is_usable = |timing: &Timing| limits(None).check(&timing.mode).is_ok();
+    let has_other_source =
+        firmware.named.is_some() || firmware.timing.as_ref().is_some_and(is_usable);
     let Some(Ok(edid)) = &*reading else { return };
-    if let (true, Ok((mode, _))) = (edid.is_monitor && has_other_source, edid.first_mode()) {
-        warnings.add(fmt!(
-            "ignoring EDID {} with {}: it is a monitor's or a television's; remove ddc-i2c-bus",
-            edid,
-            mode
-        ));
+    if edid.is_monitor && has_other_source {
+        let mut ignore = |mode: kernel::fmt::Arguments<'_>| {
+            warnings.add(fmt!(
+                "ignoring EDID {}{}: it is a monitor's or a television's; remove ddc-i2c-bus",
+                edid,
+                mode
+            ));
+        };
+        match edid.first_mode() {
+            Ok((mode, _)) => ignore(fmt!(" with {}", mode)),
+            Err(_) => ignore(fmt!("")),
+        }
         *reading = None;
     }
 }
@@ -170,9 +179,10 @@ pub(super) fn prefer(
 }
 
 fn check_links(host: &Host, clock_khz: u32, warnings: &mut Warnings) {
-    let remedy = match host.transmitter.is_some_and(|entry| entry.has_dual_flag) {
-        true => "set fsl,dual-channel on the LDB",
-        false => "describe two links, as port@0 and port@1",
+    let remedy = match host.transmitter.map(|entry| entry.two_links) {
+        Some(TwoLinks::LdbFlag) => "set fsl,dual-channel on the LDB",
+        Some(TwoLinks::RockchipOutput) => "set rockchip,output to \"duallvds\"",
+        Some(TwoLinks::Ports) | None => "describe two links, as port@0 and port@1",
     };
     if host.ignores_dual_flag {
         warnings.add(fmt!(

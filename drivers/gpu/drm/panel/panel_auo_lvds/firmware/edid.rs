@@ -216,8 +216,8 @@ fn clock_khz(descriptor: &Descriptor) -> u32 {
     u32::from(join(descriptor[1], descriptor[0])) * 10
 }
 
-/// A porch of 0 is fine: the panels go by data enable, and some are shipped so. Others have no sync
-/// pulse, or one that runs past the total and is cut short there, as by the DRM core. That is mending.
+/// A porch of 0 is fine: the panels go by data enable, and some are shipped so. A sync pulse that
+/// is missing is mended, and so is one that runs past the total, where the DRM core cuts it too.
 fn axis(
     active: u16,
     blanking: u16,

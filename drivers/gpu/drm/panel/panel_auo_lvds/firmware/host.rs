@@ -5,7 +5,7 @@
 use super::{property, rail::Chain};
 use crate::{
     abstractions::{connector::ParallelFormat, of::Node, LINUX_IS_MAINLINE},
-    transmitter::{self, Kind, Transmitter},
+    transmitter::{self, Kind, Transmitter, TwoLinks},
 };
 use kernel::prelude::*;
 
@@ -44,15 +44,22 @@ impl Host {
         let Some((node, transmitter)) = upstream(panel) else {
             return Ok(Self::default());
         };
-        let has_two_links =
-            panel.remote(1).is_some() || node.property(c"rockchip,output") == Some(b"duallvds\0");
-        let has_flag = node.has(c"fsl,dual-channel");
-        // NXP's own kernel reads the flag behind more compatibles than mainline does.
-        let reads_flag = !LINUX_IS_MAINLINE || transmitter.is_none_or(|entry| entry.has_dual_flag);
+        let (has_ports, has_flag) = (panel.remote(1).is_some(), node.has(c"fsl,dual-channel"));
+        let has_output = node.property(c"rockchip,output") == Some(b"duallvds\0");
+        // A vendor's kernel can have another driver, as NXP's does for its newer LDBs.
+        let is_dual_link = match transmitter
+            .filter(|_| LINUX_IS_MAINLINE)
+            .map(|entry| entry.two_links)
+        {
+            Some(TwoLinks::Ports) => has_ports,
+            Some(TwoLinks::LdbFlag) => has_flag,
+            Some(TwoLinks::RockchipOutput) => has_output,
+            None => has_ports || has_flag || has_output,
+        };
         let mut host = Self {
             transmitter,
-            is_dual_link: has_two_links || (has_flag && reads_flag),
-            ignores_dual_flag: has_flag && !reads_flag && !has_two_links,
+            is_dual_link,
+            ignores_dual_flag: has_flag && !is_dual_link,
             is_prompt: transmitter.is_some_and(|entry| entry.is_prompt),
             ..Self::default()
         };

@@ -110,7 +110,7 @@ impl Firmware {
         suppliers: &Suppliers,
         warnings: &mut Warnings,
     ) -> Result {
-        unread::report(node, unread::PANEL, "the node", warnings);
+        unread::report(node, &unread::PANEL, "the node", warnings);
         if suppliers.ddc.is_none() && node.has(c"ddc-i2c-bus") {
             warnings.ignore("ddc-i2c-bus", "it must point to an enabled I2C bus");
         } else if suppliers.ddc.is_none() && self.vedid.is_some() {
@@ -122,6 +122,15 @@ impl Firmware {
                 "that pin is given to the backlight too; remove it there, or in an overlay set it \
                  to <0>",
             );
+        }
+        for name in [c"dcr-gpios", c"led-enable-gpios", c"reset-gpios"] {
+            if property::has_more_gpios(node, name) {
+                let name = property::text(name.to_bytes());
+                warnings.add(fmt!(
+                    "ignoring all but the first entry of {}; list the others in enable-gpios",
+                    name
+                ));
+            }
         }
         self.settings = Settings::read(node, warnings)?;
         self.timing = Timing::read(node, self.named.is_none(), warnings);

@@ -42,6 +42,15 @@ pub(super) fn gpio<'a>(node: &'a Node, name: &CStr, old_name: &CStr) -> Option<&
     given(name).or_else(|| given(old_name))
 }
 
+/// Returns whether a property has more than one GPIO.
+pub(super) fn has_more_gpios(node: &Node, name: &CStr) -> bool {
+    let width = node
+        .follow(name)
+        .map(|controller| number_or_zero(&controller, c"#gpio-cells"));
+    let count = node.property(name).map_or(0, |value| value.len() / 4);
+    width.is_some_and(|width| count.saturating_sub(1) > width as usize)
+}
+
 /// Returns the text of a value that is exactly one string.
 pub(crate) fn string(value: &[u8]) -> Option<&[u8]> {
     value.strip_suffix(&[0]).filter(|text| !text.contains(&0))

@@ -112,6 +112,7 @@ fn find(panel: &Node, warnings: &mut Warnings) -> Option<(&'static str, Node)> {
         return Some(("panel-timing", node));
     }
     let list = list?;
+    unread::report(&list, &unread::LIST_OF_TIMINGS, "display-timings", warnings);
     let native = list.follow(c"native-mode");
     if native.is_none() && list.has(c"native-mode") {
         warnings.ignore("native-mode", "it must point to a timing");
@@ -131,7 +132,7 @@ impl Timing {
         warnings: &mut Warnings,
     ) -> Option<Self> {
         let (origin, node) = find(panel, warnings)?;
-        unread::report(&node, unread::TIMING, origin, warnings);
+        unread::report(&node, &unread::TIMING, origin, warnings);
         let mut reader = Reader {
             node: &node,
             warnings,

@@ -6,20 +6,36 @@ use super::property;
 use crate::{abstractions::of::Node, warnings::Warnings};
 use kernel::{prelude::*, str::BStr};
 
-/// The properties and children of a panel's node that this driver reads.
-pub(super) const PANEL: &str = "auo,dynamic-contrast backlight bpc bus-format compatible \
-    data-mapping data-mirror dcr-gpios ddc-i2c-bus disable-delay-ms display-timings \
-    enable-delay-ms enable-gpios height-mm label led-enable-gpios panel-timing \
-    panel-vdd-microvolt port ports power-supply prepare-delay-ms reset-gpios rotation \
-    unprepare-delay-ms vedid-supply vled-supply width-mm";
+/// The properties and the children that a node may have.
+pub(super) struct Names {
+    properties: &'static str,
+    /// `None` if any will do.
+    children: Option<&'static str>,
+}
 
-pub(super) const TIMING: &str = "clock-frequency de-active hactive hback-porch hfront-porch \
-    hsync-active hsync-len pixelclk-active syncclk-active vactive vback-porch vfront-porch \
-    vsync-active vsync-len";
+pub(super) const PANEL: Names = Names {
+    properties: "auo,dynamic-contrast backlight bpc bus-format compatible data-mapping \
+        data-mirror dcr-gpios ddc-i2c-bus disable-delay-ms enable-delay-ms enable-gpios height-mm \
+        label led-enable-gpios panel-vdd-microvolt power-supply prepare-delay-ms reset-gpios \
+        rotation unprepare-delay-ms vedid-supply vled-supply width-mm",
+    children: Some("display-timings panel-timing port ports"),
+};
+
+pub(super) const TIMING: Names = Names {
+    properties: "clock-frequency de-active hactive hback-porch hfront-porch hsync-active \
+        hsync-len pixelclk-active syncclk-active vactive vback-porch vfront-porch vsync-active \
+        vsync-len",
+    children: Some(""),
+};
+
+pub(super) const LIST_OF_TIMINGS: Names = Names {
+    properties: "native-mode",
+    children: None,
+};
 
 /// How the names begin that are for the core or a bootloader. `no-hpd` was `panel-simple`'s.
 const OTHERS: &str = "# assigned-clock bootph- device_type linux,phandle name no-hpd phandle \
-    pinctrl- port@ post-init-providers power-domain reg secure-status status u-boot,";
+    pinctrl- post-init-providers power-domain reg secure-status status u-boot,";
 
 fn words(list: &str) -> impl Iterator<Item = &[u8]> {
     list.as_bytes().split(|&byte| byte == b' ')
@@ -62,16 +78,19 @@ fn slip(name: &[u8], word: &[u8]) -> Option<usize> {
 
 /// Returns the known name that was probably meant.
 fn meant<'a>(name: &[u8], known: &'a str) -> Option<&'a [u8]> {
-    (0..=3).find_map(|count| words(known).find(|word| slip(name, word) == Some(count)))
+    (0..=3).find_map(|count| {
+        words(known).find(|word| !word.is_empty() && slip(name, word) == Some(count))
+    })
 }
 
-/// Warns, in one line, of each name in `node` that is not `known`.
+/// Warns, in one line, of each name in `node` that is not among `names`.
 #[inline(never)]
-pub(super) fn report(node: &Node, known: &str, place: &str, warnings: &mut Warnings) {
+pub(super) fn report(node: &Node, names: &Names, place: &str, warnings: &mut Warnings) {
     let mut list = KVec::new();
     // Without memory, the list is cut short.
     let mut add = |text: &[u8]| _ = list.extend_from_slice(text, GFP_KERNEL);
-    node.for_each_name(&mut |name| {
+    let mut check = |name: &[u8], known: &str| {
+        let name = name.split(|&byte| byte == b'@').next().unwrap_or(name);
         if is_read(name, known) {
             return;
         }
@@ -82,7 +101,11 @@ pub(super) fn report(node: &Node, known: &str, place: &str, warnings: &mut Warni
             add(word);
             add(b"?)");
         }
-    });
+    };
+    node.for_each_property(&mut |name| check(name, names.properties));
+    if let Some(known) = names.children {
+        node.for_each_child(&mut |name| check(name, known));
+    }
     if let Some(list) = list.get(2..) {
         warnings.add(fmt!(
             "{} has what this driver does not read; correct or remove it: {}",

@@ -57,8 +57,16 @@ impl Vdd {
     /// closing it later is legal whichever it was.
     pub(super) fn claim(dev: &Device<Bound>, rail: Option<Rail>) -> Result<Self> {
         let mut lines = KVec::new();
-        while let Some(line) = Output::get_entry(dev, c"enable", lines.len() as u32)? {
-            lines.push(line, GFP_KERNEL)?;
+        for index in 0..Output::count(dev, c"enable").max(1) {
+            match Output::get_entry(dev, c"enable", index) {
+                Ok(Some(line)) => lines.push(line, GFP_KERNEL)?,
+                Ok(None) => {}
+                // Other drivers take only the first, so such a tree may have worked all along.
+                Err(EBUSY) if index > 0 => {
+                    dev_warn!(dev, "ignoring a later entry of enable-gpios: another device has that pin; remove it\n");
+                }
+                Err(error) => return Err(error),
+            }
         }
         let mut switch = (!lines.is_empty()).then_some(Switch {
             lines,

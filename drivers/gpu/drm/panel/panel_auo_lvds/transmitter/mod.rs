@@ -30,6 +30,16 @@ pub(crate) enum Formats {
     ByDataMapping,
 }
 
+/// How a transmitter is told to send on two links.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum TwoLinks {
+    Ports,
+    /// `fsl,dual-channel`
+    LdbFlag,
+    /// `rockchip,output = "duallvds"`
+    RockchipOutput,
+}
+
 /// What the display controller asks of a mode.
 #[derive(Clone, Copy)]
 pub(crate) struct ModeNeeds {
@@ -68,8 +78,7 @@ pub(crate) struct Transmitter {
     pub(crate) formats: Formats,
     /// Whether it follows `data-mirror`.
     pub(crate) can_mirror: bool,
-    /// Whether it has one port for both links, and goes by `fsl,dual-channel`.
-    pub(crate) has_dual_flag: bool,
+    pub(crate) two_links: TwoLinks,
     pub(crate) needs: ModeNeeds,
 }
 

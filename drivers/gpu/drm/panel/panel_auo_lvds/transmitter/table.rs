@@ -3,7 +3,7 @@
 //! The transmitters. Each fact names the function that it is from.
 //! Documentation/hosts.md says which were run, and which only read.
 
-use super::{Flaw, Formats, Kind, ModeNeeds, Transmitter};
+use super::{Flaw, Formats, Kind, ModeNeeds, Transmitter, TwoLinks};
 use crate::{abstractions::connector::ParallelFormat, datasheet::model::ms};
 
 /// The series of mainline whose drivers these facts hold for, where a series has the driver.
@@ -41,7 +41,7 @@ const ORDINARY: Transmitter = Transmitter {
     flaw: None,
     formats: Formats::All,
     can_mirror: false,
-    has_dual_flag: false,
+    two_links: TwoLinks::Ports,
     needs: ANY_MODE,
 };
 
@@ -60,7 +60,7 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         // `imx_ldb_encoder_enable`
         is_prompt: true,
         // `imx_ldb_probe`
-        has_dual_flag: true,
+        two_links: TwoLinks::LdbFlag,
         // `ipu_di_adjust_videomode`
         needs: ModeNeeds {
             h_alignment: 8,
@@ -154,6 +154,7 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         flaw: Some(Flaw::NeverCalls((7, 3))),
         // `rockchip_lvds_bind`
         formats: Formats::ByDataMapping,
+        two_links: TwoLinks::RockchipOutput,
         ..ORDINARY
     },
     Transmitter {

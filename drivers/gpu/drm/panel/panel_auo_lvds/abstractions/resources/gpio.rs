@@ -40,7 +40,14 @@ impl Output {
         Self::get_entry(dev, name, 0)
     }
 
-    /// Does the same for one entry of a list.
+    /// Returns how many entries `<name>-gpios` has, empty ones included.
+    pub fn count(dev: &Device<Bound>, name: &CStr) -> u32 {
+        // SAFETY: `dev` is valid, and `name` is a C string.
+        let count = unsafe { bindings::gpiod_count(device::as_raw(dev), bindings::c_chars(name)) };
+        count.try_into().unwrap_or(0)
+    }
+
+    /// Requests one entry of such a list, and leaves it alone until [`Self::set`].
     pub fn get_entry(dev: &Device<Bound>, name: &CStr, index: u32) -> Result<Option<Self>> {
         // SAFETY: `dev` is valid, and `name` is a C string that the callee copies.
         let desc = from_err_ptr(unsafe {

@@ -11,6 +11,7 @@ use crate::abstractions::base::{bindings, compat, device};
 use core::{ffi::CStr, mem::ManuallyDrop, ptr::NonNull, slice};
 use kernel::{
     device::{Device, DeviceContext},
+    prelude::{CStr as KernelStr, *},
     sync::aref::ARef,
 };
 
@@ -131,25 +132,28 @@ impl Node {
         unsafe { Self::from_counted(bindings::of_get_next_child(self.as_raw(), previous)) }
     }
 
-    /// Calls `f` with the name of each property, and then with that of each child node.
-    pub fn for_each_name(&self, f: &mut dyn FnMut(&[u8])) {
+    /// Calls `f` with the name of each property.
+    pub fn for_each_property(&self, f: &mut dyn FnMut(&[u8])) {
         // SAFETY: The node is valid by the type invariant.
         let mut property = unsafe { bindings::panel_rs_of_properties(self.as_raw()) };
         while !property.is_null() {
             // SAFETY: A property is not freed before its node, even when it is removed, and then
             // leads on to other removed ones. Its name is a C string that lives as long.
             unsafe {
-                f(CStr::from_ptr((*property).name.cast()).to_bytes());
+                f(KernelStr::from_char_ptr((*property).name).to_bytes());
                 property = (*property).next;
             }
         }
+    }
+
+    /// Calls `f` with the name of each child node, which ends in its unit address if it has one.
+    pub fn for_each_child(&self, f: &mut dyn FnMut(&[u8])) {
         let mut next = self.first_child();
         while let Some(child) = next {
             // SAFETY: The child is valid by the type invariant, and so is the C string of its name.
-            f(
-                unsafe { CStr::from_ptr(bindings::panel_rs_of_name(child.as_raw()).cast()) }
-                    .to_bytes(),
-            );
+            let name =
+                unsafe { KernelStr::from_char_ptr(bindings::panel_rs_of_name(child.as_raw())) };
+            f(name.to_bytes());
             next = self.child_after(Some(child));
         }
     }
