@@ -58,6 +58,7 @@ pub enum Verdict {
     Legal,
     LegalAsWired,
     Refused,
+    RefusedForAPin,
     Failed(String),
 }
 
@@ -67,6 +68,7 @@ impl Verdict {
             Self::Legal => "lit, with every limit kept",
             Self::LegalAsWired => "lit, with limits broken by wiring that a warning names",
             Self::Refused => "refused, for a rail that is too high",
+            Self::RefusedForAPin => "refused, for a pin that the backlight has too",
             Self::Failed(why) => why,
         }
     }
@@ -89,9 +91,10 @@ pub fn judge(outcome: &Outcome) -> Verdict {
     }
     if outcome.file("state.txt").is_empty() {
         let is_for_voltage = warns("error -22: ") && warns(" mV, but the panel takes ");
-        return match is_for_voltage && waveform.times(LVDS_ON).is_empty() {
-            true => Verdict::Refused,
-            false => Verdict::Failed(format!("not bound: {warnings:?}")),
+        return match waveform.times(LVDS_ON).is_empty() {
+            true if is_for_voltage => Verdict::Refused,
+            true if warns("taken by another device, the backlight") => Verdict::RefusedForAPin,
+            _ => Verdict::Failed(format!("not bound: {warnings:?}")),
         };
     }
     let is_wired = |pin: &Pin| !outcome.wiring.wires.lines[*pin as usize].is_empty();

@@ -185,7 +185,7 @@ fn chains() -> Vec<Case> {
     };
     let eeprom_on_vdd = "&ddc { vcc-supply = <&reg_vdd>; };";
     // That driver wants a regulator to itself.
-    let other = regulator("own", "ldo", "")
+    let other = regulator("own", "ldo", "gpio = <&gpio1 10 0>; enable-active-high;")
         + r#"/ { other { compatible = "regulator-output"; vout-supply = <&own>; }; };"#;
     vec![
         passive("passive-regulators")
