@@ -61,8 +61,9 @@ clean:
 
 # The targets below run on emulated boards; see Documentation/testing.md.
 
-HARNESS_TARGETS := demo check-capture test test-all test-boards test-edids soak bench doc lint
-.PHONY: $(HARNESS_TARGETS)
+HARNESS_TARGETS := demo test test-all test-boards test-edids soak bench doc lint
+.PHONY: $(HARNESS_TARGETS) check-capture
+CAPTURE_VARIABLES := CAPTURE PANEL CHANNELS PROBED LEVELS DELAYS SAMPLERATE GLITCH CRYSTAL OUT
 
 # zsh and others put the machine's name into the environment's HOST.
 ifneq ($(origin HOST),command line)
@@ -80,8 +81,8 @@ override $(1) := $$(subst <start>,,$$(subst <start>~/,$$(HOME)/,<start>$$(value 
 export $(1)
 endif
 endef
-$(foreach name,PANEL HOST BOARD NODE OVERLAY SCRIPT EDID EDID_FIRMWARE CMDLINE DRIVER OUT TIMEOUT TABLE KERNEL RUST MIRROR ONLY CYCLES SEED \
-	CAPTURE CHANNELS DELAYS PROBED SAMPLERATE SOURCE_URL,$(eval $(call pass-on,$(name))))
+$(foreach name,$(CAPTURE_VARIABLES) HOST BOARD NODE OVERLAY SCRIPT EDID EDID_FIRMWARE CMDLINE DRIVER TIMEOUT TABLE KERNEL RUST \
+	MIRROR ONLY CYCLES SEED SOURCE_URL,$(eval $(call pass-on,$(name))))
 export CACHE
 
 # A build directory for each checkout, since the harness knows where it was built from.
@@ -91,6 +92,11 @@ $(HARNESS_TARGETS):
 	@panel=$$(tests/check-variables $(BINDING) $(CARGO)) && env $${panel:+PANEL=$$panel} \
 	$(CARGO) run --locked $(if $(wildcard $(CARGO_TARGET_DIR)/debug/harness),--quiet) --manifest-path tests/harness/Cargo.toml -- $@
 
+check-capture:
+	@tests/check-variables $(BINDING) $(CARGO) >/dev/null && \
+	$(CARGO) run --locked --release $(if $(wildcard $(CARGO_TARGET_DIR)/release/$@),--quiet) --manifest-path checker/Cargo.toml -- \
+		$(foreach name,$(CAPTURE_VARIABLES),$${$(name):+"$(name)=$$$(name)"})
+
 help:
 	@echo 'make                        build panel_auo_lvds.ko [KDIR= SOURCE= RUSTC= ARCH= CROSS_COMPILE= LLVM=1]'
 	@echo 'make fetch-source           download the Rust files of Linux 6.18 that it is built from [SOURCE_URL=]'
@@ -98,7 +104,7 @@ help:
 	@echo 'make deb                    build a DKMS package in out/'
 	@echo 'make add-to-kernel KDIR=    copy the driver into a kernel source tree'
 	@echo 'make demo                   light a panel in QEMU [PANEL= HOST= BOARD= OVERLAY= SCRIPT= EDID= CMDLINE= DRIVER= KERNEL= RUST=n OUT= TIMEOUT=]'
-	@echo 'make check-capture CAPTURE= PANEL=   check a logic analyser'\''s VCD or CSV [CHANNELS= DELAYS= PROBED= SAMPLERATE= OUT=]'
+	@echo 'make check-capture CAPTURE= PANEL=   check what a scope or a logic analyser saw [CHANNELS= PROBED= LEVELS= DELAYS= SAMPLERATE= GLITCH= CRYSTAL= OUT=]'
 	@echo 'make test                   run the tests in QEMU [KERNEL= RUST=n ONLY=]'
 	@echo 'make test-all               also other kernels, KASAN and every way of installing'
 	@echo 'make test-boards            run the panel node of each mainline board [PANEL= ONLY=]'

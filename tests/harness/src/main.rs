@@ -5,17 +5,15 @@
 //! The top-level Makefile runs it, and passes its variables in the environment.
 
 mod boards;
-mod capture;
 mod commands;
-mod datasheet;
 mod input;
 mod machine;
 mod process;
 mod provision;
 mod suite;
-mod waveform;
 
 use anyhow::Result;
+use check_capture::{datasheet, waveform};
 use clap::{builder::BoolishValueParser, ArgAction, Parser};
 use machine::Machine;
 use process::both;
@@ -52,8 +50,6 @@ pub struct Setup {
 enum Command {
     /// Lights one panel and checks its pins.
     Demo(commands::demo::Arguments),
-    /// Checks a logic analyser's capture of a real board.
-    CheckCapture(commands::capture::Arguments),
     /// Runs the tests on one kernel.
     Test(suite::Arguments),
     /// Runs them on every kernel, and tries every way of installing.
@@ -132,7 +128,6 @@ impl Setup {
 fn run(Cli { setup, command }: Cli) -> Result<bool> {
     match command {
         Command::Demo(arguments) => commands::demo::run(&setup, &arguments),
-        Command::CheckCapture(arguments) => commands::capture::run(&arguments),
         Command::Test(arguments) => suite::run(setup.for_checking()?, &arguments, false),
         Command::TestAll(arguments) => suite::run(setup.for_checking()?, &arguments, true),
         Command::TestBoards(arguments) => commands::boards::run(&setup, &arguments),

@@ -56,6 +56,11 @@ fn capture(command: &mut Command, should_succeed: bool) -> Result<(String, Strin
     Ok((stdout, stderr))
 }
 
+/// Starts the cargo that has started us.
+pub fn cargo() -> Command {
+    Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
+}
+
 /// Returns the end of a long output.
 pub fn tail(text: &str, count: usize) -> String {
     let lines: Vec<&str> = text.lines().collect();

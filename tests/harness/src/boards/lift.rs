@@ -6,8 +6,8 @@
 
 use super::node;
 use crate::{
-    machine::tree::Node,
-    waveform::{recording::Wires, Pin},
+    machine::{recording::Wires, tree::Node},
+    waveform::Pin,
 };
 use anyhow::{ensure, Context, Result};
 use std::collections::HashSet;

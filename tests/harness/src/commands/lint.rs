@@ -4,7 +4,7 @@
 
 use super::demo::BINDING;
 use crate::{
-    process::Run,
+    process::{cargo, Run},
     provision::{
         checkout,
         kernel::{Flavour, Kernel},
@@ -13,7 +13,7 @@ use crate::{
 };
 use anyhow::{ensure, Result};
 use std::{
-    env, fs,
+    fs,
     path::{Path, PathBuf},
     process::Command,
 };
@@ -164,16 +164,15 @@ pub fn run(setup: &Setup) -> Result<bool> {
             )
             .map(drop)
     };
-    let harness_clippy = || {
-        let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
-        cargo
-            .current_dir(root.join("tests/harness"))
+    let cargo_clippy = |directory: &str| {
+        cargo()
+            .current_dir(root.join(directory))
             .args(["clippy", "--locked", "--quiet", "--", "-Dwarnings"])
             .text()
             .map(drop)
     };
 
-    let steps: [(&str, &dyn Fn() -> Result<()>); 11] = [
+    let steps: [(&str, &dyn Fn() -> Result<()>); 12] = [
         ("rustfmt", &|| {
             tools
                 .command("rustfmt")
@@ -195,7 +194,8 @@ pub fn run(setup: &Setup) -> Result<bool> {
         ("clippy: the sample", &|| {
             clippy("samples/panel_minimal", "panel_minimal", "W=e")
         }),
-        ("clippy: the harness", &harness_clippy),
+        ("clippy: check-capture", &|| cargo_clippy("checker")),
+        ("clippy: the harness", &|| cargo_clippy("tests/harness")),
         ("compiler warnings: the rig", &|| {
             kernel.module(&root.join("tests/rig"), "rig", &["W=1e"])?;
             kernel

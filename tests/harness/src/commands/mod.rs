@@ -4,7 +4,6 @@
 
 pub mod bench;
 pub mod boards;
-pub mod capture;
 pub mod demo;
 pub mod doc;
 pub mod edids;

@@ -3,12 +3,10 @@
 //! Reading a text file whatever its encoding and line ends.
 
 use anyhow::{ensure, Context, Result};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use check_capture::formats::lines::{utf16_of, DOS_END};
 use std::{fs::File, io::Read, path::Path};
 
 pub const MIB: u64 = 1 << 20;
-/// Ctrl-Z, with which DOS ends a file.
-pub const DOS_END: u8 = 0x1a;
 
 /// Reads a file, but never more than `most` bytes of it.
 pub fn read_bytes(path: &Path, most: u64) -> Result<Vec<u8>> {
@@ -27,15 +25,6 @@ pub fn read_bytes(path: &Path, most: u64) -> Result<Vec<u8>> {
 pub fn read(path: &Path) -> Result<String> {
     decode(&read_bytes(path, 64 * MIB)?)
         .with_context(|| format!("{path:?} is not text; give the source, in UTF-8 or UTF-16"))
-}
-
-/// Returns the kind of UTF-16 that a file's first bytes are in, with or without a mark.
-pub fn utf16_of(start: &[u8]) -> Option<&'static Encoding> {
-    match start {
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] => Some(UTF_16LE),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, 1..=0x7f, ..] => Some(UTF_16BE),
-        _ => None,
-    }
 }
 
 /// Returns the text with Unix line ends and no byte-order mark, or `None` for binary data.

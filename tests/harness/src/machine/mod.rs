@@ -10,6 +10,7 @@ pub mod initramfs;
 pub mod needs;
 pub mod outcome;
 pub mod qemu;
+pub mod recording;
 pub mod scenario;
 pub mod tree;
 pub mod wiring;

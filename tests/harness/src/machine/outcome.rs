@@ -5,12 +5,13 @@
 use super::{
     host::Host,
     qemu::{self, kernel_message, Ending},
+    recording::Recording,
     scenario::Scenario,
     wiring::Wiring,
 };
 use crate::{
     datasheet::{Limits, LVDS_ON},
-    waveform::{check::Report, draw, recording::Recording, Waveform},
+    waveform::{check::Report, draw, Waveform},
 };
 use anyhow::{Context, Result};
 use std::{collections::HashSet, fs, path::Path};

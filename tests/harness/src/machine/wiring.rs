@@ -2,10 +2,10 @@
 
 //! What the checker and the guest must know of the board, from its finished device tree.
 
-use super::{scenario::Scenario, tree::Node};
+use super::{recording::Wires, scenario::Scenario, tree::Node};
 use crate::{
     datasheet::{Delays, Limits, Panel, BOARD_DELAYS, GENERIC_COMPATIBLE, LONGEST_DELAY_MS},
-    waveform::{recording::Wires, Pin},
+    waveform::Pin,
 };
 use anyhow::{Context, Result};
 use std::path::Path;

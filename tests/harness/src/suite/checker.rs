@@ -10,14 +10,10 @@ use crate::{
     },
     machine::{
         qemu::Ending,
+        recording::{Recording, Wires},
         scenario::{Driver, Scenario},
     },
-    waveform::{
-        check::Report,
-        draw,
-        recording::{Recording, Wires},
-        Edge, Waveform, MS,
-    },
+    waveform::{check::Report, draw, Edge, Waveform, MS},
 };
 use anyhow::{ensure, Context, Result};
 use std::time::Duration;

@@ -12,9 +12,11 @@ use super::{
 };
 use crate::{
     datasheet::{DARK, PANELS, PWM_OFF, VDD_OFF, VDD_ON, VLED_OFF},
-    machine::{needs::Need, outcome::Outcome, qemu::Ending, scenario::LED_ENABLE},
+    machine::{
+        needs::Need, outcome::Outcome, qemu::Ending, recording::Wires, scenario::LED_ENABLE,
+    },
     provision::kernel::Arch,
-    waveform::{check::Report, in_ms, recording::Wires, Pin},
+    waveform::{check::Report, in_ms, Pin},
 };
 use anyhow::{bail, ensure, Result};
 

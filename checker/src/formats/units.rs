@@ -38,11 +38,36 @@ pub fn nanoseconds(unit: &str) -> Option<f64> {
     }
 }
 
-/// Reads a rate such as "24 MHz", "500k" or "1 MS/s".
+/// Returns how many volts a unit is.
+pub fn volts(unit: &str) -> Option<f32> {
+    match unit.to_lowercase().trim_end_matches(" dc") {
+        "v" | "volt" | "volts" => Some(1.0),
+        "mv" | "millivolt" | "millivolts" => Some(1e-3),
+        _ => None,
+    }
+}
+
+/// Reads a time such as "2us", or 0, as nanoseconds.
+pub fn span(text: &str) -> Result<i64> {
+    let scaled = |(value, unit): (f64, &str)| match value == 0.0 {
+        true => Some(0.0),
+        false => Some(value * nanoseconds(unit)?),
+    };
+    let span = quantity(text.trim())
+        .and_then(scaled)
+        .filter(|span| *span >= 0.0);
+    whole(span.with_context(|| format!("{text:?} is not a time such as 2us"))?)
+}
+
+/// Reads a rate such as "24 MHz", "500k" or "1 MS/s", or a count such as "2.6 M Samples".
 pub fn hertz(text: &str) -> Result<f64> {
     let scaled = |(value, unit): (f64, &str)| {
         let unit = unit.to_lowercase();
-        match unit.trim_end_matches("hz").trim_end_matches("s/s") {
+        match ["hz", "sa/s", "s/s", "samples"]
+            .iter()
+            .fold(&unit[..], |rest, end| rest.trim_end_matches(end))
+            .trim()
+        {
             "" => Some(value),
             "k" => Some(value * 1e3),
             "m" => Some(value * 1e6),
@@ -57,7 +82,7 @@ pub fn hertz(text: &str) -> Result<f64> {
 
 /// Rounds a time, which must be small enough to calculate with.
 pub fn whole(nanoseconds: f64) -> Result<i64> {
-    (nanoseconds.abs() < 2e18)
+    (nanoseconds.abs() < 4e17)
         .then_some(nanoseconds.round() as i64)
         .context("the time is too large; check its unit")
 }

@@ -1,26 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `make check-capture`, on a simulated analyser's files and on sigrok's own.
+//! A simulated logic analyser's files, and sigrok's own.
 
-use super::{
-    build::says,
-    case::{case, same},
-    Context, Test,
-};
+use super::{check, check_file, Said};
 use crate::{
-    datasheet::{DEFAULT_COMPATIBLE, PANELS},
+    datasheet::PANELS,
     machine::scenario::Driver,
     process::Run,
     provision::tools::SIGROK,
+    suite::{build::says, case::case, Context, Test},
     waveform::{Pin, MS},
 };
-use anyhow::{ensure, Result};
+use anyhow::Result;
 use std::{
-    env,
     fs::{self, File},
     io::{BufWriter, Write},
-    path::Path,
-    process::Command,
 };
 
 const MAPPED: (&str, &str) = ("CHANNELS", "vdd=D0,lvds=D1,vled=D2,pwm=D3,bl_en=D4");
@@ -81,11 +75,13 @@ impl Bench {
     fn changes(self, header: &str, row: impl Fn(i64, [u8; 5]) -> String) -> String {
         let (mut text, mut before) = (format!("{header}\n"), None);
         for (time, levels) in self.samples(10) {
-            if before.replace(levels) != Some(levels) || time == 2 * self.cycle {
+            if before.replace(levels) != Some(levels) {
                 text += &(row(time, levels.map(u8::from)) + "\n");
             }
         }
-        text
+        // Like a real one, it ends at no round time, which shows how fine the samples are.
+        let end = 2 * self.cycle + 10;
+        text + &row(end, self.levels(end).map(u8::from)) + "\n"
     }
 
     /// As Saleae's Logic 2 exports it, with the trigger 0.1 s in.
@@ -101,37 +97,7 @@ fn joined(levels: [u8; 5], delimiter: &str) -> String {
     levels.map(|level| level.to_string()).join(delimiter)
 }
 
-struct Said {
-    status: Option<i32>,
-    text: String,
-}
-
 impl Said {
-    fn ends(self, status: i32, wanted: &[&str]) -> Result<Self> {
-        ensure!(
-            self.status == Some(status),
-            "the status is {:?}:\n{}",
-            self.status,
-            self.text
-        );
-        wanted.iter().try_for_each(|part| says(&self.text, part))?;
-        Ok(self)
-    }
-
-    /// Returns the table's line that starts so, with single spaces.
-    fn row(&self, start: &str) -> String {
-        let line = self.text.lines().find(|line| line.starts_with(start));
-        line.unwrap_or_default()
-            .split_whitespace()
-            .collect::<Vec<_>>()
-            .join(" ")
-    }
-
-    fn has_row(self, start: &str, rest: &str) -> Result<Self> {
-        same(self.row(start), format!("{start} {rest}"), "the row")?;
-        Ok(self)
-    }
-
     /// Expects the figures of [`LEGAL`].
     fn has_legal_figures(self) -> Result<Self> {
         self.ends(0, &["No limit that was measured is broken"])?
@@ -142,36 +108,6 @@ impl Said {
             .has_row("pwm frequency,", "Hz 200 to 10000 1000.0 ok")?
             .has_row("pwm duty,", "% ≥ 5 30.0 ok")
     }
-}
-
-/// Runs the command with 100 MB of memory, and sees that it puts nothing into the cache.
-fn check_file(context: &Context, file: &Path, variables: &[(&str, &str)]) -> Result<Said> {
-    let cache = tempfile::tempdir()?;
-    let output = Command::new("sh")
-        .args(["-c", "ulimit -d 97656 && exec \"$0\" check-capture"])
-        .arg(env::current_exe()?)
-        .env_clear()
-        .env("CACHE", cache.path())
-        .env("CAPTURE", file)
-        .env("OUT", &context.out)
-        .env("PANEL", DEFAULT_COMPATIBLE)
-        .envs(variables.iter().copied())
-        .output()?;
-    same(
-        fs::read_dir(cache.path())?.count(),
-        0,
-        "the things fetched or built",
-    )?;
-    Ok(Said {
-        status: output.status.code(),
-        text: String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned(),
-    })
-}
-
-fn check(context: &Context, content: impl AsRef<[u8]>, variables: &[(&str, &str)]) -> Result<Said> {
-    let file = tempfile::NamedTempFile::new()?;
-    fs::write(&file, content)?;
-    check_file(context, file.path(), variables)
 }
 
 fn spellings(context: &Context) -> Result<()> {
@@ -277,7 +213,7 @@ fn toggling(context: &Context) -> Result<()> {
         pwm_high: 1000,
         ..LEGAL
     })?
-    .ends(0, &["No PWM toggles"])?;
+    .ends(0, &["pwm frequency, pwm duty (pwm does not toggle)"])?;
     judge(Bench {
         pwm_period: 40,
         pwm_high: 20,
@@ -352,7 +288,8 @@ fn imperfections(context: &Context) -> Result<()> {
             )
         };
         let table = format!("t [us],pwm\n{}", (0..100).map(row).collect::<String>());
-        check(context, table, &[])?.has_row("pwm frequency,", "Hz 200 to 10000 1000.0 ok")?;
+        check(context, table, &[("SAMPLERATE", "1MHz")])?
+            .has_row("pwm frequency,", "Hz 200 to 10000 1000.0 ok")?;
     }
 
     let beating = Bench {
@@ -362,7 +299,13 @@ fn imperfections(context: &Context) -> Result<()> {
     .with(Pin::BlEn, 219_900, 310_000);
     check(context, beating.saleae(), &[MAPPED])?.ends(0, &["to tell: lvds+ to bl_en+\n"])?;
     check(context, LEGAL.saleae(), &[MAPPED, ("SAMPLERATE", "25k")])?
-        .ends(0, &["to tell: pwm frequency\n"])
+        .ends(
+            0,
+            &[
+                "to tell: pwm frequency, pwm duty\n",
+                "too slow to be sure of the PWM",
+            ],
+        )
         .map(drop)
 }
 
@@ -379,7 +322,7 @@ fn resolution(context: &Context) -> Result<()> {
         check(
             context,
             format!("Time [us],D0,D1,D2,D3,D4\n{}", rows.collect::<String>()),
-            &[MAPPED],
+            &[MAPPED, ("CRYSTAL", "0")],
         )
     };
     sampled(218_000)?.ends(0, &["every 5000 µs", "to tell: lvds+ to bl_en+\n"])?;
@@ -411,13 +354,18 @@ fn bad_files(context: &Context) -> Result<()> {
     for (content, status, wanted) in [
         (table("1,0,0\n"), 1, "no interval could be measured"),
         (
-            table("1,3.3,0\n"),
+            table("1,high,0\n"),
             2,
-            "line 3: \"vdd\" is \"3.3\", and not 0 or 1",
+            "line 3: \"vdd\" is \"high\", which is no level",
         ),
         (table("\n2,1,0\n1,1,1\n"), 2, "line 5: the time goes back"),
         (table("1,1"), 2, "line 3: the row has 2 cells"),
-        (table("0,5,1,1\n"), 2, "line 3: \"vdd\" is \"5\""),
+        (table("0,5,1,1\n"), 2, "line 3: the row has 4 cells"),
+        (
+            table("1,1,0\n2,5,0\n"),
+            2,
+            "\"vdd\" is 5 at 2000.000 ms, among samples of 0 and 1",
+        ),
         (
             table("soon\x1b,1,1\n"),
             2,
@@ -430,7 +378,7 @@ fn bad_files(context: &Context) -> Result<()> {
         ),
         (table("0,1,1\n"), 2, "every sample has the same time"),
         (
-            "t [s],vdd,t [s],lvds\n0,0,0,0\n".into(),
+            "t [s],vdd,t [s],lvds\n0,0,1,0\n".into(),
             2,
             "two columns are times",
         ),
@@ -452,7 +400,7 @@ fn bad_files(context: &Context) -> Result<()> {
             "[\"D0\"] has a pin's name; map them",
         ),
         (
-            "Time [s],vdd\n2026-01-01T10:00:00,0\n".into(),
+            "Time [s],vdd\nten past two,0\n".into(),
             2,
             "export times as numbers",
         ),
@@ -470,6 +418,10 @@ fn bad_files(context: &Context) -> Result<()> {
         ("CHANNELS", "vdd=D0,lvds=D0", "one channel to two pins"),
         ("PROBED", "pin", "neither rail nor switch"),
         ("SAMPLERATE", "fast", "not a sample rate"),
+        ("GLITCH", "5", "not a time such as 2us"),
+        ("CRYSTAL", "-1", "not a whole number of ppm"),
+        ("LEVELS", "vdd=3.3:0", "the low level first"),
+        ("PANEL", "B133XW0", "unknown PANEL"),
     ] {
         check(context, LEGAL.saleae(), &[(name, value)])?.ends(2, &[wanted])?;
     }
@@ -509,7 +461,17 @@ fn sigrok(context: &Context) -> Result<()> {
         )?;
         anyhow::Context::context(said.has_legal_figures(), format)?.ends(0, &["every 20 µs\n"])?;
     }
-    check_file(context, &work.path().join("session.sr"), &[])?.ends(2, &["saved session"])?;
+    let session = work.path().join("session.sr");
+    check_file(context, &session, &[MAPPED])?.has_legal_figures()?;
+    // Its A0 swings between -10 and 10 V, with a period of 10 samples at 200 kHz.
+    run("-d demo:analog_channels=2 --samples 400000 -o mixed.sr")?;
+    check_file(
+        context,
+        &work.path().join("mixed.sr"),
+        &[("CHANNELS", "pwm=A0")],
+    )?
+    .ends(1, &["\"A0\", -10.00 to 10.00 V", "1999.995 ms"])?
+    .has_row("pwm frequency,", "Hz 200 to 10000 20000.0 BROKEN")?;
 
     // The demo device counts in binary, so that D7 has a period of 256 samples.
     let demo = "-d demo:analog_channels=1 -g Logic --config pattern=incremental --samples 4000";
@@ -538,14 +500,14 @@ fn demo(context: &Context) -> Result<()> {
         let said = check(
             context,
             outcome.waveform.to_vcd(&[])?,
-            &[("SAMPLERATE", "1GHz")],
+            &[("SAMPLERATE", "1GHz"), ("CRYSTAL", "0")],
         )?;
         said.ends(status, &[&outcome.report.to_string()])?;
     }
     Ok(())
 }
 
-fn streams(context: &Context, megabytes: u64) -> Result<()> {
+pub fn streams(context: &Context, megabytes: u64) -> Result<()> {
     let file = tempfile::NamedTempFile::new()?;
     let mut writer = BufWriter::new(File::create(&file)?);
     writeln!(writer, "Time [us],D0,D1,D2,D3,D4")?;
@@ -580,10 +542,4 @@ pub fn tests() -> Vec<Test> {
             streams(context, 120)
         }),
     ]
-}
-
-pub fn long_tests() -> Vec<Test> {
-    vec![Test::new("capture/a-gigabyte", |context| {
-        streams(context, 1000)
-    })]
 }

@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The panel's five pins over time: recorded, checked and drawn.
+//! The panel's five pins over time: checked and drawn.
 
+mod chain;
 pub mod check;
 pub mod draw;
-pub mod recording;
+mod measure;
+pub mod report;
+mod view;
 
 use anyhow::Result;
 use std::fmt;
@@ -65,6 +68,41 @@ impl fmt::Display for Edge {
     }
 }
 
+/// A time as it was seen. The true one can be up to `before` earlier, or `after` later.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Moment {
+    pub time: i64,
+    pub before: i64,
+    pub after: i64,
+}
+
+/// For how far off a time can be when nothing bounds it. A few of these still add up.
+pub const UNBOUNDED: i64 = i64::MAX / 16;
+
+impl Moment {
+    pub fn at(time: i64) -> Self {
+        Self {
+            time,
+            ..Self::default()
+        }
+    }
+
+    pub fn earliest(self) -> i64 {
+        self.time - self.before
+    }
+
+    pub fn latest(self) -> i64 {
+        self.time + self.after
+    }
+}
+
+/// What an instrument saw of an edge. A rail's begins and ends at 10% and 90%.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub begins: Moment,
+    pub ends: Moment,
+}
+
 #[derive(Clone, Default)]
 pub struct Waveform {
     pub start: i64,
@@ -72,9 +110,22 @@ pub struct Waveform {
     /// In order of time. Each changes its pin's level.
     pub edges: Vec<(i64, Edge)>,
     pub end: i64,
+    /// One for each edge, or none if the edges are exact.
+    pub shapes: Vec<Shape>,
+    /// For a rail that was seen in volts, times and shares of its level to draw it by.
+    pub traces: [Vec<(i64, f32)>; 5],
 }
 
 impl Waveform {
+    pub fn shape(&self, index: usize) -> Shape {
+        let exact = Moment::at(self.edges[index].0);
+        let exact = Shape {
+            begins: exact,
+            ends: exact,
+        };
+        self.shapes.get(index).copied().unwrap_or(exact)
+    }
+
     pub fn times(&self, edge: Edge) -> Vec<i64> {
         self.edges
             .iter()

@@ -2,18 +2,30 @@
 
 //! The lines of a text file of any size, encoding mark and line ending, with progress shown.
 
-use crate::input::text::{utf16_of, DOS_END};
 use anyhow::{ensure, Result};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::{
+    collections::VecDeque,
     fs::File,
     io::{self, BufRead, BufReader, Read},
     path::Path,
 };
 
+/// Ctrl-Z, with which DOS ends a file.
+pub const DOS_END: u8 = 0x1a;
 const LONGEST_LINE: usize = 1 << 20;
 const MB: u64 = 1_000_000;
 const PROGRESS_STEP: u64 = 50 * MB;
+
+/// Returns the kind of UTF-16 that a file's first bytes are in, with or without a mark.
+pub fn utf16_of(start: &[u8]) -> Option<&'static Encoding> {
+    match start {
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] => Some(UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, 1..=0x7f, ..] => Some(UTF_16BE),
+        _ => None,
+    }
+}
 
 struct Progress {
     file: File,
@@ -35,12 +47,16 @@ impl Read for Progress {
     }
 }
 
-pub struct Lines {
+pub(super) struct Lines {
     text: BufReader<Box<dyn Read>>,
     line: Vec<u8>,
     number: u64,
     ended_in_cr: bool,
     is_put_back: bool,
+    /// Lines to return once more, with their numbers.
+    again: VecDeque<(u64, Vec<u8>)>,
+    /// The number of the last line that was taken from the file.
+    taken: u64,
 }
 
 impl Lines {
@@ -65,6 +81,8 @@ impl Lines {
             number: 0,
             ended_in_cr: false,
             is_put_back: false,
+            again: VecDeque::new(),
+            taken: 0,
         })
     }
 
@@ -73,13 +91,26 @@ impl Lines {
         self.number
     }
 
-    /// Makes `next` return the same line again.
+    /// Makes `read` return the same line again.
     pub fn put_back(&mut self) {
         self.is_put_back = true;
     }
 
-    pub fn next(&mut self) -> Result<Option<&[u8]>> {
+    /// Makes `read` return these lines first.
+    pub fn repeat(&mut self, lines: impl Iterator<Item = (u64, String)>) {
+        self.again = lines.map(|(number, line)| (number, line.into())).collect();
+        self.number = self
+            .again
+            .front()
+            .map_or(self.number, |(number, _)| *number);
+    }
+
+    pub fn read(&mut self) -> Result<Option<&[u8]>> {
         if std::mem::take(&mut self.is_put_back) {
+            return Ok(Some(&self.line));
+        }
+        if let Some(again) = self.again.pop_front() {
+            (self.number, self.line) = again;
             return Ok(Some(&self.line));
         }
         self.line.clear();
@@ -89,7 +120,8 @@ impl Lines {
         if self.text.fill_buf()?.is_empty() {
             return Ok(None);
         }
-        self.number += 1;
+        self.taken += 1;
+        self.number = self.taken;
         loop {
             let rest = self.text.fill_buf()?;
             let end = rest.iter().position(|&byte| byte == b'\n' || byte == b'\r');
@@ -112,7 +144,7 @@ impl Lines {
 }
 
 /// Returns whether sigrok-cli has printed a line beside its export, as it does for analogue samples.
-pub fn is_sigrok_aside(line: &[u8]) -> bool {
+pub(super) fn is_sigrok_aside(line: &[u8]) -> bool {
     let name = line.split(|&byte| byte == b':').next().unwrap_or_default();
     let is_analogue = name.iter().all(u8::is_ascii_alphanumeric)
         && line.first().is_some_and(u8::is_ascii_uppercase)

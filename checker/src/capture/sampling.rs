@@ -10,8 +10,8 @@ pub struct Sampling {
     span: Option<(i64, i64)>,
     steps: i64,
     longest_step: i64,
-    /// Whether some rows repeat the one before, as they do with a row for each sample.
-    has_repeats: bool,
+    /// How many rows repeat the one before. With a row for each change, only the last does.
+    repeats: u64,
     /// What every step is a multiple of.
     grain: i64,
 }
@@ -30,7 +30,7 @@ impl Sampling {
         if step > 0 {
             self.steps += 1;
             self.longest_step = self.longest_step.max(step);
-            self.has_repeats |= !has_changed;
+            self.repeats += u64::from(!has_changed);
         }
         while step > 0 && step != self.grain {
             (self.grain, step) = (step, self.grain % step);
@@ -42,9 +42,13 @@ impl Sampling {
         self.span
     }
 
+    pub fn longest_step(&self) -> i64 {
+        self.longest_step
+    }
+
     /// Returns the step between rows, if there is one for each sample.
     pub fn even_step(&self) -> Option<i64> {
-        let (start, end) = self.span.filter(|_| self.has_repeats)?;
+        let (start, end) = self.span.filter(|_| self.repeats > 1)?;
         // Printed times are rounded, so even steps differ a little.
         (end - start)
             .checked_div(self.steps)

@@ -2,7 +2,7 @@
 
 //! Reading what the guest's recorder sent; `tests/rig/recorder.c` has the format.
 
-use super::{Edge, Pin, Waveform, MS};
+use crate::waveform::{Edge, Pin, Waveform, MS};
 use std::collections::HashMap;
 
 /// Which of the recorded lines make each pin.

@@ -1,0 +1,284 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A rail in volts, as its datasheet draws it: ramps between 10% and 90%, and a level between those.
+
+use super::{levels::Levels, Events, Trace};
+use crate::waveform::{Moment, Pin, Shape, UNBOUNDED};
+
+const SETTLED: f32 = 0.9;
+/// A rail has switched once it is this far from where it was.
+const SWITCHED: f32 = 0.4;
+/// How many deviations of the noise are no noise.
+const SIGNIFICANT: f32 = 6.0;
+/// The drawing has a point for each move of this much.
+const DRAWN_STEP: f32 = 0.04;
+const MOST_POINTS: usize = 400_000;
+
+/// A time in which a rail that was on left its level, and the furthest that it went.
+#[derive(Clone, Copy)]
+pub struct Excursion {
+    pub from: i64,
+    pub to: i64,
+    pub volts: f32,
+}
+
+/// What a rail has besides its edges.
+#[derive(Default)]
+pub struct Profile {
+    pub volts: Option<f32>,
+    pub dips: Vec<Excursion>,
+    pub peaks: Vec<Excursion>,
+    /// The edges, by their index, that turned back before their 10% or 90%.
+    pub unfinished: Vec<usize>,
+    pub points: Vec<(i64, f32)>,
+}
+
+pub struct Rail {
+    pin: Pin,
+    levels: Levels,
+    glitch: i64,
+    /// Below and above these, in volts, it dips or peaks.
+    bounds: (f32, f32),
+    initial: bool,
+    is_on: bool,
+    last: (i64, f32),
+    /// When it was last settled, or else came nearest to that.
+    anchor: Moment,
+    /// How near that was, unless it has settled since its last edge.
+    nearest: Option<f32>,
+    /// The anchor and the nearest before the last edge, for when that proves a glitch.
+    before_edge: (Moment, Option<f32>),
+    /// Whether it has been at its level since it rose, so that it can dip.
+    is_up: bool,
+    dip: Option<Excursion>,
+    peak: Option<Excursion>,
+    edges: Vec<Shape>,
+    profile: Profile,
+}
+
+impl Rail {
+    /// `range` is what the panel takes, in volts.
+    pub fn new(
+        pin: Pin,
+        levels: Levels,
+        range: Option<(f32, f32)>,
+        glitch: i64,
+        first: (i64, f32),
+    ) -> Self {
+        let (least, most) = range.unwrap_or((0.0, f32::MAX));
+        let Levels { high, noise, .. } = levels;
+        let margin = SIGNIFICANT * noise.max(high / 1000.0);
+        let is_on = first.1 > (levels.low + high) / 2.0;
+        let unseen = Moment {
+            before: UNBOUNDED,
+            ..Moment::at(first.0)
+        };
+        let mut rail = Self {
+            pin,
+            levels,
+            glitch,
+            // A level that is out of range is a fault of its own.
+            bounds: (
+                least
+                    .min(0.97 * high)
+                    .max(SETTLED * high)
+                    .min(high - 2.0 * margin),
+                most.max(1.03 * high).max(high + margin),
+            ),
+            initial: is_on,
+            is_on,
+            last: first,
+            anchor: unseen,
+            nearest: Some(f32::MIN),
+            before_edge: (unseen, None),
+            is_up: false,
+            dip: None,
+            peak: None,
+            edges: Vec::new(),
+            profile: Profile {
+                volts: levels.is_reached.then_some(high),
+                ..Profile::default()
+            },
+        };
+        rail.nearest = Some(rail.nearness(first.1)).filter(|nearness| *nearness < SETTLED);
+        rail
+    }
+
+    pub fn edges(&self) -> usize {
+        self.edges.len() + self.profile.dips.len() + self.profile.peaks.len()
+    }
+
+    fn share(&self, volts: f32) -> f32 {
+        (volts - self.levels.low) / (self.levels.high - self.levels.low)
+    }
+
+    /// Returns 1 for a voltage at the level that the rail is switched to, and 0 at the other.
+    fn nearness(&self, volts: f32) -> f32 {
+        if self.is_on {
+            self.share(volts)
+        } else {
+            1.0 - self.share(volts)
+        }
+    }
+
+    /// Returns when it crossed 10% or 90%, between the last sample and this one.
+    fn crossing(&self, time: i64, nearness: f32) -> Moment {
+        let (since, was) = (self.last.0, self.nearness(self.last.1));
+        let share = f64::from((SETTLED - was) / (nearness - was)).clamp(0.0, 1.0);
+        let before = (share * (time - since) as f64) as i64;
+        Moment {
+            time: since + before,
+            before,
+            after: time - since - before,
+        }
+    }
+
+    fn follow(&mut self, time: i64, volts: f32) {
+        let nearness = self.nearness(volts);
+        match self.nearest {
+            Some(_) if nearness >= SETTLED => {
+                let ends = self.crossing(time, nearness);
+                self.edges
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|edge| edge.ends = ends);
+                self.nearest = None;
+            }
+            Some(nearest) if nearness >= nearest => {
+                (self.anchor, self.nearest) = (Moment::at(time), Some(nearness))
+            }
+            None if nearness < SETTLED && self.nearness(self.last.1) >= SETTLED => {
+                self.anchor = self.crossing(time, nearness)
+            }
+            _ => {}
+        }
+    }
+
+    fn switch(&mut self, time: i64, events: &mut Events) {
+        self.is_on = !self.is_on;
+        (self.is_up, self.dip) = (false, None);
+        let since = self.edges.last().map(|edge| edge.begins.latest());
+        if let Some(since) = since.filter(|since| time - since <= self.glitch) {
+            events.add(since, self.pin, "has a glitch", time - since);
+            self.edges.pop();
+            self.profile
+                .unfinished
+                .retain(|index| index + 1 < self.edges.len());
+            (self.anchor, self.nearest) = self.before_edge;
+            return;
+        }
+        if let (Some(edge), Some(_)) = (self.edges.last_mut(), self.nearest) {
+            edge.ends = self.anchor;
+            self.profile.unfinished.push(self.edges.len() - 1);
+        }
+        self.before_edge = (self.anchor, self.nearest);
+        self.edges.push(Shape {
+            begins: self.anchor,
+            ends: self.anchor,
+        });
+        self.nearest = Some(f32::MIN);
+    }
+
+    /// Follows the dips and the peaks of a rail that is on.
+    fn watch(&mut self, time: i64, volts: f32, events: &mut Events) {
+        let (least, most) = self.bounds;
+        let is_back = volts >= (least + self.levels.high) / 2.0;
+        self.is_up |= is_back;
+        for (open, closed, begins, ends) in [
+            (
+                &mut self.dip,
+                &mut self.profile.dips,
+                self.is_up && volts < least,
+                is_back,
+            ),
+            (
+                &mut self.peak,
+                &mut self.profile.peaks,
+                volts > most,
+                volts <= most,
+            ),
+        ] {
+            if let Some(excursion) = open.take_if(|_| ends) {
+                match time - excursion.from {
+                    length if length <= self.glitch => {
+                        events.add(excursion.from, self.pin, "has a glitch", length)
+                    }
+                    _ => closed.push(Excursion {
+                        to: time,
+                        ..excursion
+                    }),
+                }
+            } else if begins {
+                let excursion = open.get_or_insert(Excursion {
+                    from: time,
+                    to: time,
+                    volts,
+                });
+                if (volts - self.levels.high).abs() > (excursion.volts - self.levels.high).abs() {
+                    excursion.volts = volts;
+                }
+            }
+        }
+    }
+
+    fn draw(&mut self, time: i64, volts: f32) {
+        let step = DRAWN_STEP.max(self.share(self.levels.low + SIGNIFICANT * self.levels.noise));
+        let (last, share) = ((self.last.0, self.share(self.last.1)), self.share(volts));
+        let points = &mut self.profile.points;
+        if points.len() < MOST_POINTS
+            && points
+                .last()
+                .is_none_or(|(_, drawn)| (share - drawn).abs() > step)
+        {
+            points.extend([last, (time, share)]);
+        }
+    }
+
+    pub fn sample(&mut self, time: i64, volts: f32, events: &mut Events) {
+        self.draw(time, volts);
+        self.follow(time, volts);
+        if self.nearness(volts) < SWITCHED {
+            self.switch(time, events);
+            self.follow(time, volts);
+        }
+        if self.is_on || self.peak.is_some() {
+            self.watch(time, volts, events);
+        }
+        self.last = (time, volts);
+    }
+
+    pub fn finish(mut self) -> Trace {
+        let (end, volts) = self.last;
+        if let (Some(edge), Some(_)) = (self.edges.last_mut(), self.nearest) {
+            edge.ends = Moment {
+                after: UNBOUNDED,
+                ..Moment::at(end)
+            };
+        }
+        // A dip that the end cuts short may be the start of a fall.
+        let dip = self
+            .dip
+            .filter(|dip| end - dip.from > crate::datasheet::RAMP);
+        self.profile
+            .dips
+            .extend(dip.map(|dip| Excursion { to: end, ..dip }));
+        self.profile
+            .peaks
+            .extend(self.peak.map(|peak| Excursion { to: end, ..peak }));
+        if self.profile.points.len() < MOST_POINTS {
+            self.profile.points.push((end, self.share(volts)));
+        }
+        // Noise makes a ramp reach its 90% early, and leave its 10% late.
+        let noise = f64::from(self.share(self.levels.low + 2.0 * self.levels.noise)) / 0.8;
+        for Shape { begins, ends } in &mut self.edges {
+            let blur = (noise * (ends.time - begins.time) as f64) as i64;
+            (begins.before, ends.after) = (begins.before + blur, ends.after + blur);
+        }
+        Trace {
+            initial: self.initial,
+            edges: self.edges,
+            profile: Some(self.profile),
+            ..Trace::default()
+        }
+    }
+}
