@@ -67,7 +67,12 @@ fn name_and_volts(heading: &str) -> (&str, Option<f32>) {
     }
 }
 
-/// Returns whether a title has nothing but units over the columns with samples.
+/// A dash stands for no unit.
+fn is_given(cell: &str) -> bool {
+    cell.contains(char::is_alphanumeric)
+}
+
+/// Returns whether a title has mostly units over the columns with samples.
 fn is_units(title: &[String], width: usize) -> bool {
     let is_unit = |cell: &String| {
         let is_of_time = match &words(cell)[..] {
@@ -78,12 +83,8 @@ fn is_units(title: &[String], width: usize) -> bool {
             || matches!(name_and_volts(cell), ("", Some(_)))
             || ["Value", "Ampere", "(A)"].contains(&cell.as_str())
     };
-    let mut given = title
-        .iter()
-        .take(width)
-        .filter(|cell| !cell.is_empty())
-        .peekable();
-    given.peek().is_some() && given.all(is_unit)
+    let given = || title.iter().take(width).filter(|cell| is_given(cell));
+    2 * given().filter(|cell| is_unit(cell)).count() > given().count()
 }
 
 /// Returns the headings and the units, either of which may be missing.
@@ -207,6 +208,10 @@ pub fn read(preamble: &mut Preamble) -> Result<Vec<Column>> {
                 (width > listed.len()).then_some(Kind::Time(None))
             }
             None if is_unheaded_time => kind_of_rising(preamble),
+            Some(Kind::Time(None)) if is_given(&unit) => bail!(
+                "{:?} is not a unit of time such as s or us",
+                cells::shortened(&unit)
+            ),
             time => time,
         };
         let (name, volts) = name_and_volts(&heading);

@@ -93,11 +93,6 @@ pub const SIGROK: Group = Group {
     packages: &["sigrok-cli"],
 };
 
-pub const WINDOWS: Group = Group {
-    name: "rust-for-windows",
-    packages: &["libstd-rust-dev-windows"],
-};
-
 const NEWER_RUST: Group = Group {
     name: "newer-rustc",
     packages: &[

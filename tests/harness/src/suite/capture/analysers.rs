@@ -393,6 +393,11 @@ fn bad_files(context: &Context) -> Result<()> {
             2,
             "\"h\" is not a unit of time",
         ),
+        (
+            "Time,vdd,lvds\n(min),V,V\n0,0,0\n".into(),
+            2,
+            "\"(min)\" is not a unit of time",
+        ),
         ("vdd,lvds\n0,0\n".into(), 2, "SAMPLERATE="),
         (
             "Time [s],D0\n0,0\n".into(),

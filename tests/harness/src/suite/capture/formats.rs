@@ -47,6 +47,10 @@ fn tables(context: &Context) -> Result<()> {
             format!("{:.3}", seconds * 1e3)
         })
         .into(),
+        retimed("Time,vdd,lvds,vled,pwm,bl_en\ns,-,-,-,-,-", |seconds| {
+            seconds.to_string()
+        })
+        .into(),
         [b"# Pr\xfcfstand 3, 20 \xb0C\n", whole.as_bytes()].concat(),
         format!("{whole}1.1,0,0,X,0,0\n").into(),
     ] {

@@ -7,12 +7,13 @@ use super::{
     program,
 };
 use crate::{
+    machine::needs::Unmet,
     process::{cargo, Run},
-    provision::{checkout, tools::WINDOWS},
+    provision::checkout,
     suite::{build::says, case::same, clone::Clone, Context, Test},
 };
 use anyhow::Result;
-use std::{fs, process::Command};
+use std::{env, fs, path::Path, process::Command};
 
 fn installed(_: &Context) -> Result<()> {
     let clone = Clone::new()?;
@@ -102,23 +103,33 @@ fn through_make(context: &Context) -> Result<()> {
     )
 }
 
-/// With the oldest compiler that the project takes. Linking would need Windows's own libraries.
+/// Linking would need Windows's own libraries. Debian 13 has no Rust for Windows.
 pub fn compiles_for_windows(context: &Context) -> Result<()> {
-    let (tools, _) = context.setup().tools_and_source()?;
-    tools.add(&WINDOWS)?;
+    const TARGET: &str = "x86_64-pc-windows-msvc";
+    let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or("rustc".into()));
+    let libraries = rustc
+        .args(["--print", "target-libdir", "--target", TARGET])
+        .text()?;
+    if !Path::new(libraries.trim()).exists() {
+        return Err(Unmet(format!(
+            "rustc lacks {TARGET}, which 'rustup target add' brings"
+        ))
+        .into());
+    }
     let mut check = cargo();
-    check
-        .current_dir(checkout().join("checker"))
-        .env("RUSTC", tools.root.join("usr/bin/rustc"));
+    check.current_dir(checkout().join("checker"));
     check.args([
         "check",
         "--locked",
         "--quiet",
         "--target",
-        "x86_64-pc-windows-gnu",
+        TARGET,
         "--target-dir",
     ]);
-    check.arg(tools.cache.dir("windows")?).text().map(drop)
+    check
+        .arg(context.setup().cache.join("windows"))
+        .text()
+        .map(drop)
 }
 
 pub fn tests() -> Vec<Test> {
