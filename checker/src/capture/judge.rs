@@ -3,26 +3,26 @@
 //! Holding a capture to a panel's limits.
 
 use super::{
-    rail::{Excursion, Profile},
-    Capture, Options, Seen, RAILS,
+    events::duration, excursions::Excursion, rail::Profile, track::Reading, Capture, Options, Seen,
+    RAILS,
 };
 use crate::{
     datasheet::Limit,
     waveform::{
         check::{Conditions, Finding, Instrument, Interval, Report, Row, Verdict},
-        Pin,
+        in_ms, Pin, Shape, UNBOUNDED,
     },
 };
 
 /// How far off a level may be read without being wrong.
-const GAIN_ERROR: f32 = 0.01;
+const GAIN_ERROR: f32 = 0.015;
 
 fn ramp(seen: &Seen, profile: &Profile, limit: Limit, instrument: Instrument) -> Row {
     let edges = seen
         .edges()
         .enumerate()
         .filter(|(_, (_, edge, _))| *edge == limit.from);
-    let interval = |(index, (_, _, shape)): (usize, (_, _, crate::waveform::Shape))| {
+    let interval = |(index, (_, _, shape)): (usize, (_, _, Shape))| {
         let whole = instrument.judge(shape.begins, shape.ends, limit.min, limit.max);
         if profile.unfinished.binary_search(&index).is_ok() {
             Some(Interval {
@@ -30,7 +30,7 @@ fn ramp(seen: &Seen, profile: &Profile, limit: Limit, instrument: Instrument) ->
                 is_cut: true,
                 ..whole
             })
-        } else if shape.begins.before.max(shape.ends.after) >= crate::waveform::UNBOUNDED {
+        } else if shape.begins.before.max(shape.ends.after) >= UNBOUNDED {
             instrument.judge_part(shape.begins, shape.ends, limit.max)
         } else {
             Some(whole)
@@ -39,63 +39,88 @@ fn ramp(seen: &Seen, profile: &Profile, limit: Limit, instrument: Instrument) ->
     Row::new(limit, edges.filter_map(interval).collect())
 }
 
-/// Returns a rail's level, and the furthest that it dips and peaks, if it does.
+fn judge_volts(volts: f32, range: (f32, f32)) -> Verdict {
+    Verdict::of(
+        (volts * (1.0 - GAIN_ERROR), volts * (1.0 + GAIN_ERROR)),
+        range,
+    )
+}
+
+/// Returns the furthest of a rail's excursions from `home`, if it has any.
+fn furthest(
+    name: String,
+    excursions: &[Excursion],
+    home: f32,
+    range: (f32, f32),
+) -> Option<Finding> {
+    let distance = |excursion: &&Excursion| (excursion.volts - home).abs();
+    let worst = excursions
+        .iter()
+        .max_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+    let broken = excursions
+        .iter()
+        .filter(|excursion| judge_volts(excursion.volts, range) == Verdict::Broken);
+    Some(Finding {
+        name,
+        unit: "V",
+        allowed: match worst.volts < home {
+            true => format!("≥ {:.1}", range.0),
+            false => format!("≤ {:.1}", range.1),
+        },
+        measured: format!(
+            "{:.2} at {:.3} ms, for {}",
+            worst.volts,
+            in_ms(worst.from),
+            duration(worst.to - worst.from)
+        ),
+        verdict: Some(judge_volts(worst.volts, range)),
+        times: broken.map(|excursion| excursion.from).collect(),
+    })
+}
+
+/// Returns a rail's level, and where it leaves that.
 fn voltages(seen: &Seen, profile: &Profile, start: i64) -> Vec<Finding> {
-    let Some(volts) = profile.volts else {
-        return Vec::new();
-    };
-    let (name, range) = (seen.reading.pin.name(), seen.reading.range);
-    let judge = |volts: f32, range| {
-        Verdict::of(
-            (volts * (1.0 - GAIN_ERROR), volts * (1.0 + GAIN_ERROR)),
-            range,
-        )
-    };
+    let Reading {
+        pin, range, levels, ..
+    } = seen.reading;
+    let (name, (low, high)) = (
+        pin.name(),
+        levels.map_or((0.0, 0.0), |levels| (levels.low, levels.high)),
+    );
     let risen = seen
         .edges()
         .find(|(_, edge, _)| edge.level)
         .filter(|_| !seen.trace.initial);
-    let mut findings = vec![Finding {
+    let level = profile.volts.map(|volts| Finding {
         name: format!("{name} level"),
         unit: "V",
         allowed: range.map_or("not known".into(), |(least, most)| {
             format!("{least} to {most}")
         }),
         measured: format!("{volts:.2}"),
-        verdict: range.map(|range| judge(volts, range)),
+        verdict: range.map(|range| judge_volts(volts, range)),
         times: vec![risen.map_or(start, |(_, _, shape)| shape.ends.time)],
-    }];
+    });
     // With no datasheet, a rail is no longer up once it is under 90%.
-    let (least, most) = range.unwrap_or((0.9 * volts, f32::MAX));
-    for (what, excursions, allowed) in [
-        ("dip", &profile.dips, format!("≥ {least:.1}")),
-        ("peak", &profile.peaks, format!("≤ {most:.1}")),
-    ] {
-        let distance = |excursion: &&Excursion| (excursion.volts - volts).abs();
-        let Some(worst) = excursions
-            .iter()
-            .max_by(|a, b| distance(a).total_cmp(&distance(b)))
-        else {
-            continue;
-        };
-        let broken = excursions
-            .iter()
-            .filter(|excursion| judge(excursion.volts, (least, most)) == Verdict::Broken);
-        findings.push(Finding {
-            name: format!("{name} {what}"),
-            unit: "V",
-            allowed,
-            measured: format!(
-                "{:.2} at {:.3} ms, for {}",
-                worst.volts,
-                crate::waveform::in_ms(worst.from),
-                super::events::duration(worst.to - worst.from)
-            ),
-            verdict: Some(judge(worst.volts, (least, most))),
-            times: broken.map(|excursion| excursion.from).collect(),
-        });
-    }
-    findings
+    let range = range.unwrap_or((0.9 * high, f32::MAX));
+    // The off time counts from VDD's last time at 10%.
+    let bumps = if pin == Pin::Vdd {
+        &profile.bumps[..]
+    } else {
+        &[]
+    };
+    let findings = [
+        level,
+        furthest(format!("{name} dip"), &profile.dips, high, range),
+        furthest(format!("{name} peak"), &profile.peaks, high, range),
+        furthest(
+            format!("{name} while off"),
+            bumps,
+            low,
+            (f32::MIN, low + 0.1 * (high - low)),
+        ),
+    ];
+    findings.into_iter().flatten().collect()
 }
 
 impl Capture {

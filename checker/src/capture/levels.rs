@@ -82,21 +82,18 @@ fn plateau(bins: &[Bin], reach: f64) -> (f32, f32) {
         .map(|(volts, count)| volts * count)
         .sum::<f64>()
         / count;
-    // Half of a normal noise lies within 0.67 of its deviation.
-    let mut distances: Vec<Bin> = bins
+    let near: Vec<Bin> = bins
         .iter()
-        .map(|(volts, count)| ((volts - level).abs(), *count))
+        .copied()
+        .filter(|(volts, _)| (volts - level).abs() < reach)
         .collect();
-    distances.retain(|(distance, _)| *distance < 2.0 * reach);
-    distances.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut left = total(&distances) / 2.0;
-    let median = distances.iter().find(|(_, count)| {
-        left -= count;
-        left <= 0.0
-    });
+    let squares: f64 = near
+        .iter()
+        .map(|(volts, count)| (volts - level).powi(2) * count)
+        .sum();
     (
         level as f32,
-        median.map_or(0.0, |(distance, _)| distance / 0.67) as f32,
+        (squares / total(&near).max(1.0)).sqrt() as f32,
     )
 }
 

@@ -8,6 +8,8 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 
 /// Longer than the low phase of any PWM, and shorter than any panel's off time.
 pub const LONGEST_PWM_PHASE: i64 = 50 * MS;
+/// The longest period that any of the panels takes.
+const SLOWEST_PWM: i64 = 10 * MS;
 /// A clock that is sampled too slowly beats, at a far lower rate than its own.
 const LONGEST_CLOCK_PHASE: i64 = 20 * MS;
 /// A slow rail can cross the analyser's threshold many times.
@@ -125,8 +127,22 @@ impl Logic {
         let (first, last, after) = (cluster.head[0], cluster.tail[2], self.level);
         let (before, length) = (after != (cluster.count % 2 == 1), last.time - first.time);
         let can_run = matches!(self.pin, Pin::Lvds | Pin::Pwm);
+        let is_near = |gap: i64| self.pin == Pin::Pwm && cluster.count > 1 && gap <= SLOWEST_PWM;
+        let is_cut = (
+            is_near(first.time - self.start),
+            end.is_some_and(|end| is_near(end - last.time)),
+        );
         if can_run && cluster.count >= FEWEST_TOGGLES && length >= LONGEST_CHATTER {
             self.add_burst(cluster, before, end, events);
+        } else if is_cut.0 || is_cut.1 {
+            // These few are all that the capture has of a PWM.
+            let stop = Moment {
+                after: SLOWEST_PWM,
+                ..last
+            };
+            self.levels.push(((!is_cut.0).then_some(first), true));
+            self.levels
+                .extend((!is_cut.1).then_some((Some(stop), after)));
         } else if can_run && (cluster.count < 3 || length >= LONGEST_CHATTER) {
             let levels = [!before, before].into_iter().cycle();
             self.levels
@@ -165,11 +181,12 @@ impl Logic {
         if self.pin == Pin::Lvds {
             // Its short phases were taken for glitches.
             events.forget(self.pin, first.time - phase..last.time + phase);
-            let pauses = phases
-                .iter()
-                .filter(|Reverse((pause, _))| *pause > (STRAY * phase).max(MS));
-            pauses.for_each(|Reverse((pause, time))| events.add(*time, self.pin, "pauses", *pause));
             first.before += phase;
+        }
+        for Reverse((pause, time)) in phases {
+            if pause > (STRAY * phase).max(MS) {
+                events.add(time, self.pin, "pauses", pause);
+            }
         }
         if starts_astray {
             self.levels

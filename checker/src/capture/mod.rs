@@ -4,6 +4,7 @@
 
 pub mod channels;
 mod events;
+mod excursions;
 mod glitches;
 pub mod judge;
 pub mod levels;

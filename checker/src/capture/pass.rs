@@ -20,8 +20,10 @@ const GLITCH: i64 = MS / 100;
 const PWM_GLITCH: i64 = MS / 500;
 /// A logic signal has switched by then, and a rail has not.
 const SLOWEST_SWITCH: i64 = MS / 10;
-/// No logic signal has this many volts.
-const LEAST_VLED: f32 = 5.4;
+/// No GPIO has this many volts.
+const ABOVE_LOGIC: f32 = 3.8;
+/// What VDD and VLED are read by, where they are never seen at rest.
+const USUAL_RAILS: [f32; 2] = [3.3, 12.0];
 
 #[derive(Clone, Copy)]
 pub struct Sampled {
@@ -157,13 +159,12 @@ fn pass(
 }
 
 /// Returns whether a trace has the ramps or the voltage of a rail, and not those of a switch's input.
-fn looks_like_a_rail(reading: &Reading, trace: &Trace, period: i64) -> bool {
+fn looks_like_a_rail(trace: &Trace, period: i64) -> bool {
     let is_slow = |shape: &crate::waveform::Shape| {
         shape.ends.time - shape.begins.time > SLOWEST_SWITCH.max(3 * period)
     };
-    let is_high = reading
-        .levels
-        .is_some_and(|levels| levels.is_reached && levels.high >= LEAST_VLED);
+    let volts = trace.profile.as_ref().and_then(|profile| profile.volts);
+    let is_high = volts.is_some_and(|volts| volts >= ABOVE_LOGIC);
     is_high || trace.edges.iter().any(is_slow)
 }
 
@@ -197,17 +198,31 @@ pub fn read(
     readings.clear();
     for (pin, probe) in probed() {
         let levels = surveys[pin as usize].levels(probe, options.levels[pin as usize])?;
-        // Where the user has not said, it is read both ways, and the rail's result decides.
-        let could_be_either = RAILS.contains(&pin) && levels.is_some() && !probe.is_inverted;
-        let ways = match stated(pin) {
-            None if could_be_either => &[true, false][..],
-            Some(true) => &[true],
-            _ => &[false],
-        };
-        readings.extend(
-            ways.iter()
-                .map(|is_rail| reading(pin, probe, levels, *is_rail, options)),
-        );
+        let given = options.levels[pin as usize];
+        let may_be_rail = RAILS.contains(&pin)
+            && levels.is_some()
+            && !probe.is_inverted
+            && stated(pin) != Some(false);
+        // It is read in each way that may be right. The first that holds up is taken.
+        if let Some(found) = levels.filter(|_| may_be_rail) {
+            let usual = Levels {
+                high: USUAL_RAILS[usize::from(pin != Pin::Vdd)],
+                ..found
+            };
+            let ways = [Some(found), given.is_none().then_some(usual)]
+                .into_iter()
+                .flatten();
+            readings.extend(ways.map(|levels| reading(pin, probe, Some(levels), true, options)));
+        }
+        if !may_be_rail || stated(pin).is_none() {
+            readings.push(reading(
+                pin,
+                probe,
+                levels,
+                stated(pin) == Some(true),
+                options,
+            ));
+        }
     }
     drop(surveys);
     if readings.iter().any(|reading| reading.levels.is_some()) {
@@ -215,17 +230,30 @@ pub fn read(
     }
 
     let mut seen: Vec<Seen> = Vec::new();
-    for (track, reading) in tracks.into_iter().zip(readings) {
+    let mut switch = None;
+    for (index, (track, reading)) in tracks.into_iter().zip(&readings).enumerate() {
         let (pin, trace) = (reading.pin, track.finish(sampled.span.1)?);
+        let has_other_levels = readings
+            .get(index + 1)
+            .is_some_and(|next| next.pin == pin && next.is_rail);
+        let never_rests = trace
+            .profile
+            .as_ref()
+            .is_some_and(|profile| profile.volts.is_none());
         let is_no_rail = stated(pin).is_none()
             && reading.is_rail
-            && !looks_like_a_rail(&reading, &trace, sampled.period);
-        let probe = probes[pin as usize]
-            .clone()
-            .filter(|_| !is_no_rail && seen.iter().all(|seen| seen.reading.pin != pin));
+            && (switch == Some(pin) || !looks_like_a_rail(&trace, sampled.period));
+        // Read by another level than its own, a switch's input would seem to ramp for ever.
+        if is_no_rail && !never_rests {
+            switch = Some(pin);
+        }
+        let is_taken = seen.iter().any(|seen| seen.reading.pin == pin);
+        let probe = probes[pin as usize].clone();
+        let probe =
+            probe.filter(|_| !(is_taken || is_no_rail || (never_rests && has_other_levels)));
         seen.extend(probe.map(|probe| Seen {
             probe,
-            reading,
+            reading: *reading,
             trace,
             sampled,
         }));

@@ -11,8 +11,9 @@ use crate::{
     },
 };
 
-/// Periods are averaged in groups of this many, which evens out jitter and sampling.
-const WINDOW: i64 = 16;
+/// Periods are averaged in groups. The long ones even out the sampling, and the short ones show a
+/// brief fault, such as at the end of a fade.
+const WINDOWS: [i64; 2] = [16, 4];
 
 /// Some periods in a row.
 #[derive(Clone, Copy, Default)]
@@ -33,21 +34,48 @@ impl Window {
     }
 }
 
+/// The groups of one length.
 #[derive(Default)]
-pub struct Pwm {
-    last_rise: Option<i64>,
-    last_fall: i64,
-    last_period: i64,
+struct Tally {
     window: Window,
     is_long_burst: bool,
     /// The slowest, the fastest, the dimmest and the brightest.
     extremes: Option<[Window; 4]>,
 }
 
+#[derive(Default)]
+pub struct Pwm {
+    last_rise: Option<i64>,
+    last_fall: i64,
+    last_period: i64,
+    tallies: [Tally; 2],
+}
+
 fn range(least: f64, most: f64) -> String {
     match (format!("{least:.1}"), format!("{most:.1}")) {
         (least, most) if least == most => least,
         (least, most) => format!("{least} to {most}"),
+    }
+}
+
+impl Tally {
+    /// Counts the periods so far, unless they are just one, or the rest of a long burst.
+    fn end_window(&mut self) {
+        let new = std::mem::take(&mut self.window);
+        if std::mem::take(&mut self.is_long_burst) || new.periods < 2 {
+            return;
+        }
+        let [slowest, fastest, dimmest, brightest] = self.extremes.get_or_insert([new; 4]);
+        for (is_beyond, old) in [
+            (new.hertz() < slowest.hertz(), slowest),
+            (new.hertz() > fastest.hertz(), fastest),
+            (new.percent() < dimmest.percent(), dimmest),
+            (new.percent() > brightest.percent(), brightest),
+        ] {
+            if is_beyond {
+                *old = new;
+            }
+        }
     }
 }
 
@@ -66,51 +94,33 @@ impl Pwm {
         if period > 2 * LONGEST_PWM_PHASE || 4 * period.max(before) > 7 * period.min(before) {
             return self.end_window();
         }
-        let Window {
-            periods,
-            length,
-            high,
-            ..
-        } = self.window;
-        self.window = Window {
-            periods: periods + 1,
-            length: length + period,
-            high: high + self.last_fall - rise,
-            end: time,
-        };
-        if self.window.periods == WINDOW {
-            self.is_long_burst = false;
-            self.end_window();
-            self.is_long_burst = true;
-        }
-    }
-
-    /// Counts the periods so far, unless they are just one, or the rest of a long burst.
-    pub fn end_window(&mut self) {
-        let new = std::mem::take(&mut self.window);
-        if std::mem::take(&mut self.is_long_burst) || new.periods < 2 {
-            return;
-        }
-        let [slowest, fastest, dimmest, brightest] = self.extremes.get_or_insert([new; 4]);
-        for (is_beyond, old) in [
-            (new.hertz() < slowest.hertz(), slowest),
-            (new.hertz() > fastest.hertz(), fastest),
-            (new.percent() < dimmest.percent(), dimmest),
-            (new.percent() > brightest.percent(), brightest),
-        ] {
-            if is_beyond {
-                *old = new;
+        for (tally, size) in self.tallies.iter_mut().zip(WINDOWS) {
+            let window = &mut tally.window;
+            (window.periods, window.length) = (window.periods + 1, window.length + period);
+            (window.high, window.end) = (window.high + self.last_fall - rise, time);
+            if window.periods == size {
+                tally.is_long_burst = false;
+                tally.end_window();
+                tally.is_long_burst = true;
             }
         }
     }
 
+    pub fn end_window(&mut self) {
+        self.tallies.iter_mut().for_each(Tally::end_window);
+    }
+
+    pub fn toggles(&self) -> bool {
+        self.tallies[0].extremes.is_some()
+    }
+
     /// Returns whether the samples are too slow to show that the PWM is right.
     pub fn is_undersampled(&self, limits: Option<PwmLimits>, period: i64) -> bool {
-        let Some([_, fastest, ..]) = self.extremes else {
-            return false;
-        };
+        let seen = self.tallies[0]
+            .extremes
+            .map_or(0.0, |[_, fastest, ..]| fastest.hertz());
         let hertz = limits.map_or(0.0, |limits| limits.most_hz.into());
-        period as f64 * fastest.hertz().max(hertz) > 1e9 / 4.0
+        period as f64 * seen.max(hertz) > 1e9 / 4.0
     }
 
     /// Returns the frequency and the duty, if the PWM toggled.
@@ -120,7 +130,24 @@ impl Pwm {
         sampled: Sampled,
         crystal_ppm: u32,
     ) -> Option<[Finding; 2]> {
-        let [slowest, fastest, dimmest, brightest] = self.extremes?;
+        let judge = |tally: &Tally| Some(self.judge(tally.extremes?, limits, sampled, crystal_ppm));
+        let (mut findings, brief) = (judge(&self.tallies[0])?, judge(&self.tallies[1]));
+        for (finding, brief) in findings.iter_mut().zip(brief.into_iter().flatten()) {
+            if brief.verdict == Some(Verdict::Broken) && finding.verdict != brief.verdict {
+                *finding = brief;
+            }
+        }
+        Some(findings)
+    }
+
+    fn judge(
+        &self,
+        extremes: [Window; 4],
+        limits: Option<PwmLimits>,
+        sampled: Sampled,
+        crystal_ppm: u32,
+    ) -> [Finding; 2] {
+        let [slowest, fastest, dimmest, brightest] = extremes;
         // A steady PWM's own edges can make it seem that the samples are slow. That is no reason to
         // excuse it.
         let period = if sampled.is_certain {
@@ -179,7 +206,7 @@ impl Pwm {
             times: judged.map(|(_, time)| time).into_iter().collect(),
         };
         let allowed = limits.map(|limits| format!("{} to {}", limits.least_hz, limits.most_hz));
-        Some([
+        [
             finding(
                 "pwm frequency",
                 "Hz",
@@ -194,6 +221,6 @@ impl Pwm {
                 range(dimmest.percent(), brightest.percent()),
                 duty,
             ),
-        ])
+        ]
     }
 }

@@ -2,8 +2,15 @@
 
 //! A rail in volts, as its datasheet draws it: ramps between 10% and 90%, and a level between those.
 
-use super::{levels::Levels, Events, Trace};
-use crate::waveform::{Moment, Pin, Shape, UNBOUNDED};
+use super::{
+    excursions::{Excursion, Watch},
+    levels::Levels,
+    Events, Trace,
+};
+use crate::{
+    datasheet::RAMP,
+    waveform::{Moment, Pin, Shape, UNBOUNDED},
+};
 
 const SETTLED: f32 = 0.9;
 /// A rail has switched once it is this far from where it was.
@@ -14,20 +21,14 @@ const SIGNIFICANT: f32 = 6.0;
 const DRAWN_STEP: f32 = 0.04;
 const MOST_POINTS: usize = 400_000;
 
-/// A time in which a rail that was on left its level, and the furthest that it went.
-#[derive(Clone, Copy)]
-pub struct Excursion {
-    pub from: i64,
-    pub to: i64,
-    pub volts: f32,
-}
-
 /// What a rail has besides its edges.
 #[derive(Default)]
 pub struct Profile {
+    /// `None` if it never rests at the level that it was read by.
     pub volts: Option<f32>,
     pub dips: Vec<Excursion>,
     pub peaks: Vec<Excursion>,
+    pub bumps: Vec<Excursion>,
     /// The edges, by their index, that turned back before their 10% or 90%.
     pub unfinished: Vec<usize>,
     pub points: Vec<(i64, f32)>,
@@ -37,8 +38,8 @@ pub struct Rail {
     pin: Pin,
     levels: Levels,
     glitch: i64,
-    /// Below and above these, in volts, it dips or peaks.
-    bounds: (f32, f32),
+    /// The fewest volts that the panel takes.
+    least: f32,
     initial: bool,
     is_on: bool,
     last: (i64, f32),
@@ -48,10 +49,8 @@ pub struct Rail {
     nearest: Option<f32>,
     /// The anchor and the nearest before the last edge, for when that proves a glitch.
     before_edge: (Moment, Option<f32>),
-    /// Whether it has been at its level since it rose, so that it can dip.
-    is_up: bool,
-    dip: Option<Excursion>,
-    peak: Option<Excursion>,
+    is_sagging: bool,
+    watch: Watch,
     edges: Vec<Shape>,
     profile: Profile,
 }
@@ -65,10 +64,7 @@ impl Rail {
         glitch: i64,
         first: (i64, f32),
     ) -> Self {
-        let (least, most) = range.unwrap_or((0.0, f32::MAX));
-        let Levels { high, noise, .. } = levels;
-        let margin = SIGNIFICANT * noise.max(high / 1000.0);
-        let is_on = first.1 > (levels.low + high) / 2.0;
+        let is_on = first.1 > (levels.low + levels.high) / 2.0;
         let unseen = Moment {
             before: UNBOUNDED,
             ..Moment::at(first.0)
@@ -77,35 +73,24 @@ impl Rail {
             pin,
             levels,
             glitch,
-            // A level that is out of range is a fault of its own.
-            bounds: (
-                least
-                    .min(0.97 * high)
-                    .max(SETTLED * high)
-                    .min(high - 2.0 * margin),
-                most.max(1.03 * high).max(high + margin),
-            ),
+            least: range.map_or(f32::MAX, |(least, _)| least),
             initial: is_on,
             is_on,
             last: first,
             anchor: unseen,
             nearest: Some(f32::MIN),
             before_edge: (unseen, None),
-            is_up: false,
-            dip: None,
-            peak: None,
+            is_sagging: false,
+            watch: Watch::new(pin, levels, range, glitch, first),
             edges: Vec::new(),
-            profile: Profile {
-                volts: levels.is_reached.then_some(high),
-                ..Profile::default()
-            },
+            profile: Profile::default(),
         };
         rail.nearest = Some(rail.nearness(first.1)).filter(|nearness| *nearness < SETTLED);
         rail
     }
 
     pub fn edges(&self) -> usize {
-        self.edges.len() + self.profile.dips.len() + self.profile.peaks.len()
+        self.edges.len() + self.watch.count()
     }
 
     fn share(&self, volts: f32) -> f32 {
@@ -148,19 +133,29 @@ impl Rail {
                 (self.anchor, self.nearest) = (Moment::at(time), Some(nearness))
             }
             None if nearness < SETTLED && self.nearness(self.last.1) >= SETTLED => {
-                self.anchor = self.crossing(time, nearness)
+                (self.anchor, self.is_sagging) = (self.crossing(time, nearness), false);
+            }
+            // A battery can sag under 90% for good, and still be within the panel's range.
+            None if self.is_on && nearness < SETTLED && volts >= self.least => {
+                self.is_sagging |= time - self.anchor.time > RAMP;
+                self.anchor = if self.is_sagging {
+                    Moment::at(time)
+                } else {
+                    self.anchor
+                };
             }
             _ => {}
         }
     }
 
-    fn switch(&mut self, time: i64, events: &mut Events) {
+    fn switch(&mut self, time: i64, volts: f32, events: &mut Events) {
         self.is_on = !self.is_on;
-        (self.is_up, self.dip) = (false, None);
+        self.watch.switch();
         let since = self.edges.last().map(|edge| edge.begins.latest());
         if let Some(since) = since.filter(|since| time - since <= self.glitch) {
             events.add(since, self.pin, "has a glitch", time - since);
             self.edges.pop();
+            self.watch.forget(volts);
             self.profile
                 .unfinished
                 .retain(|index| index + 1 < self.edges.len());
@@ -177,48 +172,6 @@ impl Rail {
             ends: self.anchor,
         });
         self.nearest = Some(f32::MIN);
-    }
-
-    /// Follows the dips and the peaks of a rail that is on.
-    fn watch(&mut self, time: i64, volts: f32, events: &mut Events) {
-        let (least, most) = self.bounds;
-        let is_back = volts >= (least + self.levels.high) / 2.0;
-        self.is_up |= is_back;
-        for (open, closed, begins, ends) in [
-            (
-                &mut self.dip,
-                &mut self.profile.dips,
-                self.is_up && volts < least,
-                is_back,
-            ),
-            (
-                &mut self.peak,
-                &mut self.profile.peaks,
-                volts > most,
-                volts <= most,
-            ),
-        ] {
-            if let Some(excursion) = open.take_if(|_| ends) {
-                match time - excursion.from {
-                    length if length <= self.glitch => {
-                        events.add(excursion.from, self.pin, "has a glitch", length)
-                    }
-                    _ => closed.push(Excursion {
-                        to: time,
-                        ..excursion
-                    }),
-                }
-            } else if begins {
-                let excursion = open.get_or_insert(Excursion {
-                    from: time,
-                    to: time,
-                    volts,
-                });
-                if (volts - self.levels.high).abs() > (excursion.volts - self.levels.high).abs() {
-                    excursion.volts = volts;
-                }
-            }
-        }
     }
 
     fn draw(&mut self, time: i64, volts: f32) {
@@ -238,12 +191,10 @@ impl Rail {
         self.draw(time, volts);
         self.follow(time, volts);
         if self.nearness(volts) < SWITCHED {
-            self.switch(time, events);
+            self.switch(time, volts, events);
             self.follow(time, volts);
         }
-        if self.is_on || self.peak.is_some() {
-            self.watch(time, volts, events);
-        }
+        self.watch.sample(time, volts, self.is_on, events);
         self.last = (time, volts);
     }
 
@@ -255,16 +206,22 @@ impl Rail {
                 ..Moment::at(end)
             };
         }
-        // A dip that the end cuts short may be the start of a fall.
-        let dip = self
-            .dip
-            .filter(|dip| end - dip.from > crate::datasheet::RAMP);
-        self.profile
-            .dips
-            .extend(dip.map(|dip| Excursion { to: end, ..dip }));
-        self.profile
-            .peaks
-            .extend(self.peak.map(|peak| Excursion { to: end, ..peak }));
+        self.watch.finish();
+        // Where the capture ends on a ramp, its commonest voltage is only a part of that.
+        let ramps = self.edges.iter();
+        let longest = ramps.map(|edge| edge.ends.time - edge.begins.time).max();
+        let rests = self.watch.rest > longest.unwrap_or(0).min(2 * RAMP);
+        let Watch {
+            dips, peaks, bumps, ..
+        } = &mut self.watch;
+        let [dips, peaks, bumps] = [dips, peaks, bumps].map(|kind| std::mem::take(&mut kind.all));
+        self.profile = Profile {
+            volts: rests.then_some(self.levels.high),
+            dips,
+            peaks,
+            bumps,
+            ..std::mem::take(&mut self.profile)
+        };
         if self.profile.points.len() < MOST_POINTS {
             self.profile.points.push((end, self.share(volts)));
         }

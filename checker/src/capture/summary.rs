@@ -8,6 +8,9 @@ use crate::waveform::{
     in_ms, Pin,
 };
 
+/// What every datasheet that says so takes for low and for high.
+const LED_INPUT_VOLTS: (f32, f32) = (0.5, 2.5);
+
 impl Capture {
     fn describe(&self, seen: &Seen) -> String {
         let (pin, reading) = (seen.reading.pin, &seen.reading);
@@ -87,7 +90,9 @@ impl Capture {
             let ramps = ramps.map(|limit| Row::new(*limit, Vec::new()).name());
             let (names, why): (Vec<String>, _) =
                 match (profile, seen.and_then(|seen| seen.reading.levels)) {
-                    (Some(Profile { volts: None, .. }), _) => (level.into(), "is never on"),
+                    (Some(Profile { volts: None, .. }), _) => {
+                        (level.into(), "is never seen at rest")
+                    }
                     (Some(_), _) => continue,
                     (None, levels) => (
                         ramps
@@ -146,12 +151,29 @@ impl Capture {
         {
             hints.push("If a channel does switch, check its probe's ratio, or give its volts, as in LEVELS=lvds=1.0:1.4.".into());
         }
+        for seen in [Pin::Pwm, Pin::BlEn]
+            .iter()
+            .filter_map(|pin| self.pins[*pin as usize].as_ref())
+        {
+            let levels = seen
+                .reading
+                .levels
+                .filter(|levels| levels.is_reached && !seen.reading.is_inverted);
+            if levels.is_some_and(|levels| {
+                levels.low > LED_INPUT_VOLTS.0 || levels.high < LED_INPUT_VOLTS.1
+            }) {
+                let (name, (low, high)) = (seen.reading.pin.name(), LED_INPUT_VOLTS);
+                hints.push(format!("At the panel's own pin, {name} must be under {low} V when low and over {high} V when high."));
+            }
+        }
         let pwm = self.pins[Pin::Pwm as usize].as_ref();
-        if let Some(seen) = pwm.filter(|seen| {
-            seen.trace
-                .pwm
-                .is_undersampled(options.limits.pwm, seen.sampled.period)
-        }) {
+        let is_in_doubt = |seen: &&Seen| {
+            let (pwm, period) = (&seen.trace.pwm, seen.sampled.period);
+            let is_blamed =
+                seen.sampled.is_certain && report.broken().iter().any(|name| name.contains("pwm"));
+            (pwm.toggles() || is_blamed) && pwm.is_undersampled(options.limits.pwm, period)
+        };
+        if let Some(seen) = pwm.filter(is_in_doubt) {
             let period = duration(seen.sampled.period);
             hints.push(format!("A sample every {period} is too slow to be sure of the PWM; take 100 or more in each of its periods."));
         }

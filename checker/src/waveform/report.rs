@@ -45,9 +45,7 @@ impl Report {
 
     pub fn conclusion(&self) -> Conclusion {
         let (broken, close) = (self.broken(), self.too_close());
-        let is_judged = |row: &Row| {
-            row.limit.from != row.limit.to && row.count(Verdict::TooClose) < row.intervals.len()
-        };
+        let is_judged = |row: &Row| row.count(Verdict::TooClose) < row.intervals.len();
         let mut lines = Vec::new();
         if !self.dead.is_empty() {
             let dead: Vec<&str> = self.dead.iter().map(|pin| pin.name()).collect();

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     suite::{Context, Test},
-    waveform::Pin::{BlEn, Lvds, Pwm, Vdd},
+    waveform::Pin::{BlEn, Lvds, Pwm, Vdd, Vled},
 };
 use anyhow::{ensure, Context as _, Result};
 use fastrand::Rng;
@@ -330,11 +330,65 @@ fn levels(context: &Context) -> Result<()> {
     );
 
     // VLED, with a battery's voltage, on the channel that has been VDD's.
-    let vled = sampled(&pins, |time| {
-        4.0 * pins.share(crate::waveform::Pin::Vled, time, 2.0)
-    });
+    let vled = sampled(&pins, |time| 4.0 * pins.share(Vled, time, 2.0));
     check(context, timed(&NAMED.replace("vdd", "vled"), &vled), &[])?
         .ends(1, &["broken limits: vled level\n"])
+        .map(drop)
+}
+
+/// What a real scope adds, and a real bench leaves out.
+fn imperfections(context: &Context) -> Result<()> {
+    let pins = legal();
+    let judge = |rows: &[Row]| check(context, timed(NAMED, rows), &[]);
+    let charging = |constant: f64, time: f64| match time {
+        ..50.0 => 0.0,
+        ..800.0 => 3.3 * (1.0 - (-(time - 50.0) / constant).exp()),
+        _ => 3.3 * (800.0 - time).exp(),
+    };
+    // Eight bits, at 2 V a division, with 60 mV of noise.
+    let coarse = |vdd: &dyn Fn(f64) -> f64| {
+        let (mut rows, mut rng) = (sampled(&pins, vdd), Rng::with_seed(2));
+        for (_, volts) in &mut rows {
+            let noise: f64 = (0..12).map(|_| rng.f64() - 0.5).sum();
+            volts[0] = ((volts[0] + 0.06 * noise) / 0.08).round() * 0.08;
+        }
+        rows
+    };
+    let but = |times: std::ops::Range<f64>, volts: f64| {
+        coarse(&|time| {
+            if times.contains(&time) {
+                volts
+            } else {
+                charging(1.0, time)
+            }
+        })
+    };
+    judge(&but(0.0..0.0, 0.0))?.ends(0, &[])?;
+    judge(&coarse(&|time| 1.05 * charging(3.0, time)))?.ends(0, &[])?;
+    judge(&but(400.0..405.0, 2.7))?.ends(1, &["broken limits: vdd dip\n"])?;
+    judge(&but(10.0..20.0, 1.2))?.ends(1, &["broken limits: vdd while off\n"])?;
+
+    for gpio in [1.8, 2.5, 3.3] {
+        let input = |time| gpio * f64::from((50.0..800.0).contains(&time));
+        judge(&coarse(&input))?.ends(0, &["taken for a switch's input"])?;
+    }
+
+    // A close-up of the rise, which ends before the rail has settled.
+    let close_up = |constant: f64, end: usize| {
+        judge(&sampled(&pins, |time| charging(constant, time))[2300..end])
+    };
+    close_up(1.0, 3200)?
+        .ends(0, &[])?
+        .measures("vdd level", 3.3, "ok")?;
+    close_up(4.0, 3100)?.ends(0, &["vdd level, vdd dip (vdd is never seen at rest)"])?;
+    close_up(6.0, 3300)?.ends(1, &["broken limits: vdd rise\n"])?;
+
+    // VLED sags to 10 V under the light's load, and stays there.
+    let vled = sampled(&pins, |time| {
+        pins.share(Vled, time, 2.0) * if time < 450.0 { 12.0 } else { 10.0 }
+    });
+    check(context, timed(&NAMED.replace("vdd", "vled"), &vled), &[])?
+        .ends(0, &[])
         .map(drop)
 }
 
@@ -368,6 +422,7 @@ pub fn tests() -> Vec<Test> {
         Test::new("capture/scopes", makers),
         Test::new("capture/ramps", ramps),
         Test::new("capture/levels", levels),
+        Test::new("capture/imperfect-scopes", imperfections),
         Test::new("capture/volts-larger-than-its-memory", |context| {
             streams(context, 120)
         }),

@@ -160,6 +160,13 @@ fn cut_off(context: &Context) -> Result<()> {
         check(context, legal().table(&Pin::ALL, 0.0, end), &[])?.ends(0, &[])?;
     }
 
+    // Only a pulse or two of the PWM is in these.
+    let pwm = legal().toggling(Pwm, 5.0, 2.5);
+    for (start, end) in [(0.0, 304.0), (0.0, 309.0), (551.0, 1000.0)] {
+        let said = check(context, pwm.table(&Pin::ALL, start, end), &[])?;
+        ensure!(!said.text.contains("BROKEN"), "{}", said.text);
+    }
+
     // DSView has no row for the end, but says how many samples it took.
     let stuck = legal().without(Vdd, 1).table(&Pin::ALL, 0.0, 781.0);
     check(context, &stuck, &[])?.ends(0, &[])?;
@@ -233,6 +240,13 @@ fn running_signals(context: &Context) -> Result<()> {
     }
     check(context, ringing.whole(), &[])?
         .has_row("pwm frequency,", "Hz 200 to 10000 100.0 BROKEN")?;
+    // A fade whose last ten periods are too dim.
+    let mut fade = legal().toggling(Pwm, 5.0, 2.5);
+    for pulse in fade.0[Pwm as usize].rchunks_mut(2).take(10) {
+        pulse[1] = pulse[0] + 0.05;
+    }
+    check(context, fade.whole(), &[("SAMPLERATE", "1MHz")])?
+        .ends(1, &["broken limits: pwm duty\n"])?;
     // Pulses as narrow as glitches are a PWM all the same.
     check(
         context,
