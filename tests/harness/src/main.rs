@@ -49,7 +49,7 @@ pub struct Setup {
 #[derive(clap::Subcommand)]
 enum Command {
     /// Lights one panel and checks its pins.
-    Demo(commands::demo::Arguments),
+    Demo(Box<commands::demo::Arguments>),
     /// Runs the tests on one kernel.
     Test(suite::Arguments),
     /// Runs them on every kernel, and tries every way of installing.

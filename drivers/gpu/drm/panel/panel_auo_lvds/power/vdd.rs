@@ -63,7 +63,11 @@ impl Vdd {
                 Ok(None) => {}
                 // Other drivers take only the first, so such a tree may have worked all along.
                 Err(EBUSY) if index > 0 => {
-                    dev_warn!(dev, "ignoring a later entry of enable-gpios: another device has that pin; remove it\n");
+                    dev_warn!(
+                        dev,
+                        "ignoring a later entry of enable-gpios: another device has that pin; \
+                        remove it\n"
+                    );
                 }
                 Err(error) => return Err(error),
             }
