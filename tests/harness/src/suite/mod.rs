@@ -20,6 +20,7 @@ mod edid_files;
 mod faults;
 mod fuzz;
 mod guards;
+mod guide;
 mod hosts;
 mod install;
 mod kunit;
@@ -154,6 +155,7 @@ fn everyday_tests() -> Vec<Test> {
         runtime::tests,
         samples::tests,
         source::tests,
+        guide::tests,
     ];
     joined(&groups)
 }
