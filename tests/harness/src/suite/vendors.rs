@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     boards::node::TWO_LINKS,
-    datasheet::{Timing, PANELS, VDD_ON},
+    datasheet::{Timing, PANELS, VDD_OFF, VDD_ON},
     machine::scenario::{Driver, LED_ENABLE},
     waveform::MS,
 };
@@ -177,13 +177,15 @@ fn formats() -> Vec<Case> {
 }
 
 fn delays() -> Vec<Case> {
-    let held = |case: Case| {
+    let waits = |case: Case| {
         case.node(DELAYS)
             .takes("vdd+ to lvds+", 40.0, 41.0)
             .takes("lvds+ to bl_en+", 500.0, 510.0)
             .takes("bl_en- to lvds-", 400.0, 410.0)
             .takes("vdd- to vdd+", 1500.0, 1510.0)
-            .check(|outcome| same(outcome.waveform.times(VDD_ON).len(), 2, "the power-ups"))
+    };
+    let held = |case: Case| {
+        waits(case).check(|outcome| same(outcome.waveform.times(VDD_ON).len(), 2, "the power-ups"))
     };
     let stranger = Edid::new(b"XYZ", 1, WXGA).bytes();
     let model = Edid::new(b"AUO", PANELS[0].products[0], PANELS[0].timing).bytes();
@@ -192,12 +194,15 @@ fn delays() -> Vec<Case> {
         held(case("delays-on-a-model")).state("least_vdd_off_to_on_us", "1500000"),
         // Its datasheet counts from VLED, and has no limit between the signal and the light.
         held(case("delays-on-b140xw02").panel("auo,b140xw02")),
-        // The pulse for the EDID waits the off time too, and the first picture carries on from it.
-        held(case("delays-with-an-eeprom-on-vdd").generic().rig_edid(stranger))
+        // The pulse for the EDID waits the off time too, and then 45 ms for the first picture.
+        // Linux 6.1's display comes later than that.
+        waits(case("delays-with-an-eeprom-on-vdd").generic().rig_edid(stranger))
             .dts("&ddc { vcc-supply = <&reg_vdd>; };")
             .check(|outcome| {
                 let first = outcome.waveform.times(VDD_ON)[0];
                 ensure!(first >= 1500 * MS, "VDD rose {first} ns after the boot");
+                let length = outcome.waveform.times(VDD_OFF)[0] - first;
+                ensure!(length >= 45 * MS, "VDD fell after {length} ns");
                 Ok(())
             }),
         case("short-delays")
