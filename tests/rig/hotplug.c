@@ -46,6 +46,8 @@ static int flush_display(struct device *dev, void *unused)
 
 static ssize_t hotplug_write(struct file *file, const char __user *from, size_t len, loff_t *pos)
 {
+	/* A component master binds in the probe of its last part, without its own lock. */
+	wait_for_device_probe();
 	bus_for_each_dev(&platform_bus_type, NULL, NULL, flush_display);
 	return len;
 }
