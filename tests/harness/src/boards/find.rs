@@ -106,6 +106,8 @@ impl LvdsPanels {
             })
         };
         let mut panels = root.all();
+        // The properties of these are names, such as a label `backlight`.
+        panels.retain(|node| !node.path.starts_with("/__") && node.path != "/aliases");
         let best = panels.iter().filter_map(|node| likelihood(node)).max();
         panels.retain(|node| best.is_some() && likelihood(node) == best);
         match panels[..] {

@@ -74,7 +74,7 @@ impl Verdict {
     }
 }
 
-fn warnings(outcome: &Outcome) -> Vec<String> {
+pub fn warnings(outcome: &Outcome) -> Vec<String> {
     let messages = outcome.panel_messages().into_iter();
     let warnings = messages.filter(|message| !is_probe_line(message));
     warnings.map(str::to_owned).collect()

@@ -2,6 +2,7 @@
 
 //! `make demo`.
 
+use super::boards::warnings;
 use crate::{
     boards::{
         find::LvdsPanels,
@@ -110,8 +111,9 @@ impl Arguments {
         ensure!(
             self.driver != Driver::Ours || is_ours || self.panel.is_some(),
             "its panel {:?} is {compatibles:?}, which this driver does not match; say which \
-            panel to try there with PANEL=",
-            panel.path
+            panel to try there with PANEL=, or write one of {}",
+            panel.path,
+            ours.join(", ")
         );
         lift(root, panel, &compatibles)
     }
@@ -221,10 +223,9 @@ impl Arguments {
 pub fn run(setup: &Setup, arguments: &Arguments) -> Result<bool> {
     let mut scenario = arguments.scenario()?;
     if arguments.given_kernel.is_some() || arguments.given_rust.as_deref() == Some("y") {
-        return light(setup, arguments, &mut scenario);
+        return light(setup, arguments, &mut scenario, None);
     }
     check_debians_will_do(&scenario)?;
-    let passed = light(&setup.with_kernel(DEBIAN_13.name), arguments, &mut scenario);
     let is_users_own = scenario.overlay.is_some()
         || scenario.host.is_some()
         || arguments.script.is_some()
@@ -236,17 +237,28 @@ pub fn run(setup: &Setup, arguments: &Arguments) -> Result<bool> {
     );
     let is_on_any_kernel = |error: &anyhow::Error| {
         let text = format!("{error:#}");
-        text.contains("syntax error") || text.contains("cannot delete")
+        let faults = ["syntax error", "cannot delete", "does not match", "NODE="];
+        faults.iter().any(|fault| text.contains(fault))
     };
-    match passed {
-        Ok(false) if is_users_own => eprintln!("{hint}"),
+    let debians = setup.with_kernel(DEBIAN_13.name);
+    match light(
+        &debians,
+        arguments,
+        &mut scenario,
+        is_users_own.then_some(&hint),
+    ) {
         Err(error) if is_users_own && !is_on_any_kernel(&error) => bail!("{error:#}\n{hint}"),
-        _ => {}
+        passed => passed,
     }
-    passed
 }
 
-fn light(setup: &Setup, arguments: &Arguments, scenario: &mut Scenario) -> Result<bool> {
+/// `hint` is for a failure that the driver's log does not explain.
+fn light(
+    setup: &Setup,
+    arguments: &Arguments,
+    scenario: &mut Scenario,
+    hint: Option<&str>,
+) -> Result<bool> {
     if let Some(path) = &arguments.board {
         arguments.add_board(setup, path, scenario)?;
     }
@@ -306,6 +318,12 @@ fn light(setup: &Setup, arguments: &Arguments, scenario: &mut Scenario) -> Resul
     if !broken.is_empty() {
         println!("FAILED: broken limits: {}", broken.join(", "));
     }
+    let passed = troubles.is_empty() && broken.is_empty();
+    if scenario.driver == Driver::Ours && !warnings(&outcome).is_empty() {
+        println!("WARNING: the driver's log above says what to change. Do that before you connect a panel.");
+    } else if let Some(hint) = hint.filter(|_| !passed) {
+        eprintln!("{hint}");
+    }
     println!("The results, with the whole console, are in {out:?}.");
-    Ok(troubles.is_empty() && broken.is_empty())
+    Ok(passed)
 }

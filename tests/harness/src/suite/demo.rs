@@ -115,7 +115,7 @@ fn debians_by_default(context: &Context) -> Result<()> {
     let said = plain_demo(context, script, &[])?.said()?;
     says(&said, "+deb13-armmp")?;
     ensure!(
-        !said.contains("KERNEL="),
+        !said.contains("KERNEL=") && !said.contains("WARNING"),
         "it gave needless advice:\n{said}"
     );
     Ok(())
@@ -134,6 +134,26 @@ fn needs_our_own_kernel(context: &Context) -> Result<()> {
         says(&said, "add KERNEL=7.3")?;
     }
     Ok(())
+}
+
+/// A fault of the node is the last thing that the demo speaks of, and is not put down to the kernel.
+fn ends_with_the_warning(context: &Context) -> Result<()> {
+    let overlay = context.out.join("overlay.dtso");
+    let with = |nodes: &str| -> Result<Command> {
+        let demo = plain_demo(context, "cycle", &[("OVERLAY", &overlay.to_string_lossy())])?;
+        fs::write(&overlay, format!("/dts-v1/; /plugin/; {nodes}"))?;
+        Ok(demo)
+    };
+    says(&with("&panel { vled-suply; };")?.said()?, "\nWARNING: ")?;
+    let five_volts = "&reg_vdd { regulator-min-microvolt = <5000000>;
+        regulator-max-microvolt = <5000000>; };";
+    let said = with(five_volts)?.refusal()?;
+    says(&said, "\nWARNING: ")?;
+    same(
+        said.contains("KERNEL="),
+        false,
+        "whether it blames the kernel",
+    )
 }
 
 fn labels(_: &Context) -> Result<()> {
@@ -166,6 +186,7 @@ fn labels(_: &Context) -> Result<()> {
 
 pub fn tests() -> Vec<Test> {
     vec![
+        Test::new("demo/ends-with-the-warning", ends_with_the_warning),
         Test::new("demo/replaced-node", replaced_node),
         Test::new("demo/deletions", deletions),
         Test::new(

@@ -13,8 +13,15 @@ use std::{fs, process::Command};
 
 /// The commands after this one run in the guest.
 const POWER_OFF: &str = "sudo poweroff";
-/// These need a Raspberry Pi.
-const NOT_RUN: [&str; 3] = ["scp pi:", "sudo apt install ", POWER_OFF];
+/// These need a Raspberry Pi or the network, or are done by `Clone`.
+const NOT_RUN: [&str; 6] = [
+    "scp ",
+    "git clone ",
+    "cd ",
+    "sudo apt ",
+    "sudo reboot",
+    POWER_OFF,
+];
 const WITHOUT_SUDO: &str = "set -e; sudo() { \"$@\"; }";
 
 #[derive(Default)]

@@ -104,6 +104,15 @@ fn unusable_boards(context: &Context) -> Result<()> {
         ),
         (two, "/third", "no node with the path"),
         (
+            tree(
+                "misspelt",
+                r#"/ { aliases { backlight = &backlight; }; backlight: light { };
+                panel { compatible = "auo,b133xw2"; backlight = <&backlight>; }; };"#,
+            )?,
+            "",
+            "auo,b133xw02",
+        ),
+        (
             one,
             "",
             "does not match; say which panel to try there with PANEL=",
