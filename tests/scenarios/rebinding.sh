@@ -6,6 +6,8 @@
 allocated() {
 	# kfree_rcu() gathers memory for up to five seconds, and then waits for a grace period.
 	sleep 12
+	# KASAN keeps freed objects in quarantine, where they still count, until their cache shrinks.
+	for file in /sys/kernel/slab/kmalloc-*/shrink; do echo 1 >"$file"; done
 	awk '/^kmalloc-/ { n += $2 } END { print n }' /proc/slabinfo
 }
 
