@@ -81,8 +81,8 @@ fn follow(context: &Context) -> Result<()> {
     compile(own, tree, &root, &root.join("pi.dtb"))?;
     fs::rename(root.join("pi.dtb"), clone.path.join("bcm2711-rpi-4-b.dtb"))?;
 
-    let mut make = clone.make(&kernel, &kernel.build);
-    make.arg(kernel.shared_runtime()?);
+    // Another copy of the source would rebuild the shared runtime under other tests' feet.
+    let make = clone.make(&kernel, &kernel.build);
     let variables = make.get_args().filter_map(|argument| argument.to_str());
     let variables: Vec<&str> = variables.filter(|text| text.contains('=')).collect();
     let (variables, root) = (variables.join(" "), root.display());

@@ -124,20 +124,21 @@ fn debian_13(context: &Context) -> Result<()> {
     let kernel = DEBIAN_13.kernel(tools, Arch::Arm)?;
     // The server answers once, so the fetch would fail if the plain `make` had asked it.
     let url = serve_whole(fs::read(portable_crate(&tools.cache)?)?)?;
-    let make = || -> Result<Command> {
+    // Another copy of the source would rebuild the shared runtime under other tests' feet.
+    let make = || {
         let mut make = clone.make(&kernel, &kernel.build);
-        make.arg(kernel.shared_runtime()?).arg(&url);
-        Ok(make)
+        make.arg(&url);
+        make
     };
     let has_source = fs::read_dir("/usr/src").into_iter().flatten().flatten();
     if !has_source
         .into_iter()
         .any(|entry| entry.file_name().to_string_lossy().contains("6.18"))
     {
-        says(&make()?.refusal()?, "run 'make fetch-source'")?;
+        says(&make().refusal()?, "run 'make fetch-source'")?;
     }
     fetch(tools, &clone, &url)?.text()?;
-    make()?.text()?;
+    make().text()?;
     let machine = Machine::with_module(kernel, Some(clone.module()))?;
     case("").lights(2).run_on(&machine, &context.out).map(drop)
 }
