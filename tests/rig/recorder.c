@@ -6,6 +6,7 @@
  *
  *	I <ns> <line> <level>	a line's level when recording began
  *	P <ns> <line> <level>	a write
+ *	T <ns> <line> <level>	a write by a timer or an interrupt
  *	M <ns> <hex>		what a script wrote to the debugfs file "message"
  */
 
@@ -46,7 +47,7 @@ static void on_gpio_value(void *unused, unsigned int gpio, int get, int value)
 		return;
 
 	guard(raw_spinlock_irqsave)(&lock);
-	record_level('P', gpio - first_gpio, value);
+	record_level(in_task() ? 'P' : 'T', gpio - first_gpio, value);
 	if (gpio - first_gpio == VDD_LINE && value)
 		rig_vdd_has_risen();
 }

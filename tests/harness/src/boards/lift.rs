@@ -313,7 +313,6 @@ pub fn lift(root: &Node, panel: &Node, compatibles: &[String]) -> Result<Lifted>
     let mut wires = Wires {
         lines: Default::default(),
         pwm_toggles: false,
-        pwm_period_ns: None,
     };
     let names = compatibles.join("\0") + "\0";
     let mut body = format!("compatible = [{}]; ", hex::encode(names));

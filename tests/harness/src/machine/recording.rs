@@ -2,7 +2,7 @@
 
 //! Reading what the guest's recorder sent; `tests/rig/recorder.c` has the format.
 
-use crate::waveform::{Edge, Pin, Waveform, MS};
+use crate::waveform::{Edge, Pin, Waveform};
 use std::collections::HashMap;
 
 /// Which of the recorded lines make each pin.
@@ -12,16 +12,14 @@ pub struct Wires {
     pub lines: [Vec<usize>; 5],
     /// Whether the PWM's line shows each period, and not just whether it runs.
     pub pwm_toggles: bool,
-    pub pwm_period_ns: Option<u64>,
 }
 
 impl Wires {
     /// Returns those of a panel on the five lines from `first_line`.
-    pub fn in_a_row(first_line: usize, pwm_period_ns: Option<u64>) -> Self {
+    pub fn in_a_row(first_line: usize) -> Self {
         Self {
             lines: Pin::ALL.map(|pin| vec![first_line + pin as usize]),
             pwm_toggles: true,
-            pwm_period_ns,
         }
     }
 }
@@ -30,6 +28,7 @@ pub struct Write {
     time: i64,
     pub line: usize,
     pub level: bool,
+    by_timer: bool,
 }
 
 #[derive(Default)]
@@ -63,6 +62,7 @@ impl Recording {
             time,
             line: fields.next()?.parse().ok()?,
             level: fields.next()?.parse::<u8>().ok()? == 1,
+            by_timer: kind == "T",
         };
         if kind == "I" {
             &mut self.initial
@@ -143,10 +143,6 @@ impl Recording {
             .mark("start")
             .or(self.initial.first().map(|write| write.time))
             .unwrap_or(0);
-        // Room for a late timer, but less than any panel wants between its PWM and VLED.
-        let longest_gap = wires
-            .pwm_period_ns
-            .map_or(20 * MS, |period| (2 * period as i64).max(9 * MS));
 
         let mut waveform = Waveform {
             start,
@@ -157,14 +153,10 @@ impl Recording {
             let (mut level, writes) = self.writes_to(pin, &wires.lines[pin as usize], end);
             waveform.initial[pin as usize] = level;
             for (index, write) in writes.iter().enumerate() {
-                // pwm-gpio writes a low level when it stops and before it starts, so a fall that
-                // a rise follows is only a low phase. So is one that the stop follows closely.
-                let goes_on = match writes.get(index + 1) {
-                    Some(next) => next.level || next.time - write.time < longest_gap,
-                    None => self
-                        .mark("end")
-                        .is_some_and(|end| end - write.time < longest_gap),
-                };
+                // pwm-gpio's timer begins each low phase, however long a busy CPU then makes it.
+                // A start from full duty writes a low level too, but a rise follows that at once.
+                let goes_on =
+                    write.by_timer || writes.get(index + 1).is_some_and(|next| next.level);
                 let follows_high = index == 0 || writes[index - 1].level;
                 let is_low_phase =
                     pin == Pin::Pwm && wires.pwm_toggles && !write.level && follows_high && goes_on;

@@ -72,7 +72,6 @@ impl Wiring {
         let root = Node::read(dtb)?;
         let panel = find_panel(&root, scenario).context("the device tree has no panel")?;
         let backlight = root.follow(panel, "backlight");
-        let pwm_cell = |index| backlight?.cell("pwms", index);
         let holders_of = |path| {
             root.at(path)
                 .map_or(Vec::new(), |rail| holders(&root, rail, 0))
@@ -94,12 +93,13 @@ impl Wiring {
             None => {
                 let vled = holders_of("/regulator-vled");
                 (
-                    Wires::in_a_row(0, pwm_cell(2).map(u64::from)),
+                    Wires::in_a_row(0),
                     !holders_of("/regulator-vdd").iter().all(is_own),
                     !vled.is_empty() && !vled.iter().any(|node| node.has("regulator-always-on")),
                 )
             }
         };
+        let pwm_flags = backlight.and_then(|light| light.cell("pwms", 3));
         let line_flags = root.at("/pwm").and_then(|pwm| pwm.cell("gpios", 2));
         let delay = |(property, ..): (&str, _, _)| {
             let ms = panel.value(property).and_then(|cell| cell.try_into().ok());
@@ -121,8 +121,7 @@ impl Wiring {
             label: panel.strings("label").into_iter().next(),
             vdd_is_shared,
             vled_is_switched,
-            lacks_inverter: pwm_cell(3).is_some_and(|flags| flags & 1 == 1)
-                && line_flags == Some(0),
+            lacks_inverter: pwm_flags.is_some_and(|flags| flags & 1 == 1) && line_flags == Some(0),
             parallel_bits: root.all().iter().find_map(|node| {
                 node.cell("bus-width", 0)
                     .filter(|_| node.name() == "endpoint")

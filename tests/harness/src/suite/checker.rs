@@ -135,31 +135,41 @@ fn rules_besides_the_limits() -> Result<()> {
 }
 
 fn pwm_bursts() -> Result<()> {
-    // The first burst is stopped in a low phase, and the second in a high one.
     let writes = [
-        (100, 0),
-        (101, 1),
-        (700, 0),
-        (1101, 1),
-        (1700, 0),
-        (1900, 0),
-        (8990, 0),
-        (9000, 1),
-        (9300, 0),
-        (50_000, 0),
+        // Stopped in a low phase, whose timer is 50 ms late.
+        ('P', 100, 0),
+        ('P', 101, 1),
+        ('T', 700, 0),
+        ('T', 1101, 1),
+        ('T', 1700, 0),
+        ('P', 52_000, 0),
+        // Dimmed from full duty, stopped in a high phase, and soon stopped again.
+        ('P', 58_990, 0),
+        ('P', 59_000, 1),
+        ('P', 59_100, 0),
+        ('P', 59_101, 1),
+        ('P', 59_300, 0),
+        ('P', 59_400, 0),
+        // Dimmed to nothing, which the timer applies at the end of a period.
+        ('P', 60_000, 0),
+        ('P', 60_001, 1),
+        ('T', 60_700, 0),
+        ('T', 61_001, 0),
     ];
     let text: String = writes
         .iter()
-        .map(|(us, level)| format!("P {us}000 3 {level}\n"))
+        .map(|(kind, us, level)| format!("{kind} {us}000 3 {level}\n"))
         .collect();
-    let waveform = Recording::parse(&text).waveform(&Wires::in_a_row(0, Some(1_000_000)));
+    let waveform = Recording::parse(&text).waveform(&Wires::in_a_row(0));
     same(
         waveform.edges,
         vec![
             (101_000, PWM_ON),
-            (1_900_000, PWM_OFF),
-            (9_000_000, PWM_ON),
-            (9_300_000, PWM_OFF),
+            (52_000_000, PWM_OFF),
+            (59_000_000, PWM_ON),
+            (59_300_000, PWM_OFF),
+            (60_001_000, PWM_ON),
+            (61_001_000, PWM_OFF),
         ],
         "the bursts",
     )

@@ -272,7 +272,7 @@ fn hosts() -> Vec<Case> {
                 expect_off; done; expect B141EW02 $(state model panel2) model",
             )
             .check(|outcome| {
-                let second = outcome.recording.waveform(&Wires::in_a_row(5, None));
+                let second = outcome.recording.waveform(&Wires::in_a_row(5));
                 let report = Report::new(&second, &PANELS[4].limits, false, false);
                 ensure!(
                     report.broken().is_empty()
