@@ -11,6 +11,7 @@ use crate::{
     machine::scenario::LED_ENABLE,
     waveform::MS,
 };
+use anyhow::{ensure, Context};
 
 fn with_pin(name: &str) -> Case {
     case(name).dts(LED_ENABLE)
@@ -92,6 +93,8 @@ pub fn cases() -> Vec<Test> {
             .script(&format!("WANTED=powered; {left_lit}")),
         // A low level says nothing, so the light goes off, with its gap.
         b116("left-lit-behind-an-active-low-pin")
+            // Two emulated CPUs take turns on one clock, so the other's turn would count as our delay.
+            .kernel_arguments("maxcpus=1")
             .manual_host()
             .unloaded()
             .dts(boot_on)
@@ -101,16 +104,14 @@ pub fn cases() -> Vec<Test> {
                 insmod /panel_auo_lvds.ko",
             )
             .check(|outcome| {
-                let (dark, stop) = (
-                    outcome.recording.first_raised(10),
-                    outcome.waveform.times(PWM_OFF),
+                let dark = outcome.recording.first_raised(10);
+                let stop = outcome.waveform.times(PWM_OFF).first().copied();
+                let gap = stop.context("the PWM ran on")? - dark.context("the light stayed on")?;
+                ensure!(
+                    (10 * MS..20 * MS).contains(&gap),
+                    "the PWM stopped {gap} ns after the light"
                 );
-                same(
-                    dark.zip(stop.first())
-                        .is_some_and(|(dark, stop)| (10 * MS..20 * MS).contains(&(stop - dark))),
-                    true,
-                    "the gap",
-                )
+                Ok(())
             }),
         b116("supplier-removed").script_file("supplier-removed"),
         b116("backlight-outlives-the-driver").script(
