@@ -9,9 +9,11 @@
 
 use crate::abstractions::base::{bindings, compat, device};
 use core::{ffi::CStr, mem::ManuallyDrop, ptr::NonNull, slice};
+#[allow(unused_imports)] // `from_char_ptr` is a trait's in Linux 7.3, but not in 6.18.
+use kernel::prelude::*;
 use kernel::{
     device::{Device, DeviceContext},
-    prelude::{CStr as KernelStr, *},
+    prelude::CStr as KernelStr,
     sync::aref::ARef,
 };
 
