@@ -45,14 +45,6 @@ bindgen_c_flags_final = $(PANEL_RS_CFLAGS) -Irust/bindings
 	$(Q)$(CPP) $(CLANG_FLAGS) $(filter-out --target=%,$(PANEL_RS_CFLAGS)) -xc -C -P $< >$@.i
 	$(Q)sed '1,/^\/\/ Cut here/d' $@.i >$@
 
-ifdef CONFIG_THUMB2_KERNEL
-# rustc has no Thumb-2 target without floating point, and -Ctarget-feature draws a warning.
-rust/core.o: thumb2.json
-thumb2.json:
-	$(Q)$(RUSTC) -Zunstable-options --print target-spec-json --target armv7-unknown-linux-gnueabi | \
-		sed '/"is-builtin"/d; s/"llvm-target": "armv7/"llvm-target": "thumbv7/' >$@
-endif
-
 # The crate's own KUnit suites are the kernel's to run.
 rust/kernel.o: private rustc_objcopy = --remove-section=.kunit_test_suites
 
