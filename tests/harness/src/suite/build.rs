@@ -29,6 +29,19 @@ pub fn says(output: &str, wanted: &str) -> Result<()> {
     Ok(())
 }
 
+/// Checks what a sound build printed.
+pub fn raises_no_alarm(output: &str) -> Result<()> {
+    let has_any = |line: &str, words: &[&str]| words.iter().any(|word| line.contains(word));
+    let alarms: Vec<&str> = output
+        .lines()
+        .filter(|line| has_any(line, &["error:", "warning:", "Failed"]))
+        // Kbuild says so to every module, if the kernel was built with other tools.
+        .filter(|line| !has_any(line, &["the compiler differs", "pahole version differs"]))
+        .collect();
+    ensure!(alarms.is_empty(), "the build said {alarms:#?}");
+    Ok(())
+}
+
 const MODELS: &str = "datasheet/models.rs";
 
 fn contradictions(context: &Context) -> Result<()> {

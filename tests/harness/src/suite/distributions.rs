@@ -3,7 +3,7 @@
 //! Kernels as distributions ship them: from a clone and a headers package, up to a lit panel.
 
 use super::{
-    build::says,
+    build::{raises_no_alarm, says},
     case::{case, same, Case},
     clone::Clone,
     install::with_udev,
@@ -107,12 +107,7 @@ fn by_hand(system: &Distribution, clone: &Clone, arguments: &[String], out: &Pat
     // Users need no rustfmt, which bindgen would look for.
     let said = make.args(arguments).env("RUSTFMT", "/nonexistent").said()?;
     says(&said, CARRIES_RUNTIME)?;
-    let is_alarming = |line: &&str| {
-        let words = ["error:", "warning:", "Failed"];
-        words.iter().any(|word| line.contains(word)) && !line.contains("the compiler differs")
-    };
-    let alarms: Vec<&str> = said.lines().filter(is_alarming).collect();
-    ensure!(alarms.is_empty(), "the build said {alarms:#?}");
+    raises_no_alarm(&said)?;
     ensure!(
         times_under(&system.headers)? == before,
         "the build wrote to the headers"

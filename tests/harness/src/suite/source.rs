@@ -3,7 +3,7 @@
 //! `make fetch-source`, against a server of the test's own, and what it is for.
 
 use super::{
-    build::says,
+    build::{raises_no_alarm, says},
     case::{case, same},
     clone::Clone,
     Context, Test, DRIVER_DIR,
@@ -138,7 +138,7 @@ fn debian_13(context: &Context) -> Result<()> {
         says(&make().refusal()?, "run 'make fetch-source'")?;
     }
     fetch(tools, &clone, &url)?.text()?;
-    make().text()?;
+    raises_no_alarm(&make().said()?)?;
     let machine = Machine::with_module(kernel, Some(clone.module()))?;
     case("").lights(2).run_on(&machine, &context.out).map(drop)
 }
