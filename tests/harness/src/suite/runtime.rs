@@ -192,12 +192,6 @@ fn refusals(context: &Context) -> Result<()> {
         (config, "CONFIG_PWM=y", "CONFIG_CFI_CLANG=y", "KCFLAGS="),
         (config, "CONFIG_I2C=y", "", "lacks CONFIG_I2C"),
         ("Makefile", "\nVERSION = ", "\nVERSION = 5#", "is too old"),
-        (
-            "Makefile",
-            "\nVERSION = ",
-            "\nVERSION = 9",
-            "whose Rust code is of no use here",
-        ),
     ] {
         let (file, before) = (headers.join(file), fs::read_to_string(headers.join(file))?);
         ensure!(before.contains(old), "{file:?} has no {old:?}");
@@ -208,6 +202,18 @@ fn refusals(context: &Context) -> Result<()> {
 
     let old_rustc = clone.scratch("old")?.join("rustc");
     write_program(&old_rustc, "echo rustc 1.63.0")?;
+    // Neither the kernel's own series nor 6.18, whose source suits any kernel.
+    let other_series = clone.scratch("other-series")?;
+    for directory in ["drivers/base", "init", "rust/kernel"] {
+        fs::create_dir_all(other_series.join(directory))?;
+    }
+    for file in ["drivers/base/base.h", "init/Kconfig", "rust/kernel/lib.rs"] {
+        fs::write(other_series.join(file), "")?;
+    }
+    fs::write(
+        other_series.join("Makefile"),
+        "VERSION = 99\nPATCHLEVEL = 1\nSUBLEVEL = 0\n",
+    )?;
     for (variable, wanted) in [
         ("RUSTC=no-rustc", "no-rustc is not installed"),
         (
@@ -219,6 +225,10 @@ fn refusals(context: &Context) -> Result<()> {
         ("LIBCLANG_PATH=/nonexistent", "cannot load libclang"),
         ("SOURCE=a `b`;'c", "SOURCE=\"a `b`;'c\" is neither"),
         ("SOURCE=README.md", "is not a whole tarball"),
+        (
+            &format!("SOURCE={}", other_series.display()),
+            "is Linux 99.1.0, whose Rust code is of no use here",
+        ),
     ] {
         stops(&mut make(variable), wanted)?;
     }
