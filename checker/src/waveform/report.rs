@@ -68,7 +68,7 @@ impl Report {
                 .count();
             let all = self.rows.len();
             lines.push(format!(
-                "No limit that was measured is broken: {seen} of {all} were."
+                "No limit that was measured is broken: {seen} of {all} were measured."
             ));
         }
         if !close.is_empty() {

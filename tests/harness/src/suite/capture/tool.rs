@@ -54,7 +54,7 @@ fn installed(_: &Context) -> Result<()> {
         let said = run(&["a b.csv", "-q", "--panel", label, "--out", "results"])?;
         same(
             &said[..],
-            "No limit that was measured is broken: 8 of 9 were.\n",
+            "No limit that was measured is broken: 8 of 9 were measured.\n",
             label,
         )?;
     }
