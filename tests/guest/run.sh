@@ -44,7 +44,6 @@ run_scenario() {
 	# Closing the DRM device lights the panel, so the recording ends before modetest runs.
 	mark end
 	[ ! -e "$DEBUG/drm_panel-$PANEL_DEVICE" ] || send state.txt <"$DEBUG/drm_panel-$PANEL_DEVICE/state"
-	[ ! -e "$DEBUG/transmitter" ] || send format <"$DEBUG/transmitter/format"
 	send connector.txt <"$RECORDER/connector"
 	modetest -M "$DRM_DRIVER" -c 2>&1 | send modes.txt
 	sed 's/^/deferred: /' "$DEBUG/devices_deferred"

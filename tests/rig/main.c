@@ -9,7 +9,7 @@ static struct dentry *root;
 static struct platform_driver *const drivers[] = {
 	&rig_gpio_driver, &rig_recorder_driver, &rig_backlight_driver, &rig_clock_driver,
 	&rig_ddc_driver, &rig_host_driver, &rig_pwm_driver, &rig_regulator_driver,
-	&rig_pmic_driver,
+	&rig_pmic_driver, &rig_meter_driver, &rig_video_pll_driver,
 };
 
 static char *panel = "/panel";

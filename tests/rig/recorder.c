@@ -7,6 +7,7 @@
  *	I <ns> <line> <level>	a line's level when recording began
  *	P <ns> <line> <level>	a write
  *	T <ns> <line> <level>	a write by a timer or an interrupt
+ *	S <ns> <hz> <value>...	the signal's clock and registers; see meter.c
  *	M <ns> <hex>		what a script wrote to the debugfs file "message"
  */
 
@@ -19,6 +20,7 @@
 
 #define LINES 16
 #define VDD_LINE 0
+#define SIGNAL_LINE 1
 
 static DEFINE_RAW_SPINLOCK(lock);
 static void __iomem *transmit;
@@ -50,6 +52,21 @@ static void on_gpio_value(void *unused, unsigned int gpio, int get, int value)
 	record_level(in_task() ? 'P' : 'T', gpio - first_gpio, value);
 	if (gpio - first_gpio == VDD_LINE && value)
 		rig_vdd_has_risen();
+	if (gpio - first_gpio == SIGNAL_LINE && value)
+		rig_signal_has_started();
+}
+
+void rig_record_signal(const char *figures)
+{
+	char time[32];
+
+	guard(raw_spinlock_irqsave)(&lock);
+	if (!(levels & BIT(SIGNAL_LINE)))
+		return;
+	snprintf(time, sizeof(time), "S %llu ", ktime_get_boot_fast_ns());
+	send(time);
+	send(figures);
+	send("\n");
 }
 
 static ssize_t message_write(struct file *file, const char __user *from, size_t len, loff_t *pos)

@@ -23,8 +23,8 @@ struct drm_connector;
 	}
 
 extern struct platform_driver rig_backlight_driver, rig_clock_driver, rig_ddc_driver,
-	rig_gpio_driver, rig_host_driver, rig_pmic_driver, rig_pwm_driver, rig_recorder_driver,
-	rig_regulator_driver;
+	rig_gpio_driver, rig_host_driver, rig_meter_driver, rig_pmic_driver, rig_pwm_driver,
+	rig_recorder_driver, rig_regulator_driver, rig_video_pll_driver;
 
 /* Returns a reference to the node of the panel under test. */
 struct device_node *rig_panel_node(void);
@@ -37,5 +37,7 @@ void rig_add_hotplug_file(struct dentry *directory);
 void rig_add_overlay_file(struct dentry *directory);
 void rig_add_stalls_file(struct dentry *directory);
 void rig_vdd_has_risen(void);
+void rig_signal_has_started(void);
+void rig_record_signal(const char *figures);
 void rig_show_connector(struct seq_file *s, struct drm_connector *connector);
 int rig_show_attached_connector(struct seq_file *s, void *unused);

@@ -5,7 +5,9 @@
 mod delays;
 mod panels;
 mod sequence;
+mod signal;
 
 pub use delays::*;
 pub use panels::*;
 pub use sequence::*;
+pub use signal::{Bounds, SignalLimits};

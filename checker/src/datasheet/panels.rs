@@ -2,8 +2,11 @@
 
 //! The models.
 
-use super::sequence::{
-    hertz, Limits, B101, B101_RAMPS, B116, B133, B133_RAMPS, B140, B140_RAMPS, B141, UNKNOWN,
+use super::{
+    sequence::{
+        hertz, Limits, B101, B101_RAMPS, B116, B133, B133_RAMPS, B140, B140_RAMPS, B141, UNKNOWN,
+    },
+    signal,
 };
 use anyhow::{bail, Result};
 use std::borrow::Cow;
@@ -76,6 +79,7 @@ pub const PANELS: [Panel; 6] = [
             ramps: B101_RAMPS,
             vdd_mv: VDD_MV,
             vled_mv: Some((6000, 21_000)),
+            signal: Some(signal::B101XTN01),
         },
     },
     Panel {
@@ -91,6 +95,7 @@ pub const PANELS: [Panel; 6] = [
             ramps: B101_RAMPS,
             vdd_mv: VDD_MV,
             vled_mv: Some((5500, 21_000)),
+            signal: Some(signal::B101EVN02),
         },
     },
     Panel {
@@ -106,6 +111,7 @@ pub const PANELS: [Panel; 6] = [
             ramps: B133_RAMPS,
             vdd_mv: VDD_MV,
             vled_mv: Some((6000, 21_000)),
+            signal: Some(signal::B133XW02),
         },
     },
     Panel {
@@ -121,6 +127,7 @@ pub const PANELS: [Panel; 6] = [
             ramps: B140_RAMPS,
             vdd_mv: VDD_MV,
             vled_mv: Some((7000, 21_000)),
+            signal: Some(signal::B140XW02),
         },
     },
     Panel {
@@ -136,6 +143,7 @@ pub const PANELS: [Panel; 6] = [
             ramps: B133_RAMPS,
             vdd_mv: VDD_MV,
             vled_mv: None,
+            signal: Some(signal::B141EW02),
         },
     },
     Panel {
@@ -151,6 +159,7 @@ pub const PANELS: [Panel; 6] = [
             ramps: B101_RAMPS,
             vdd_mv: VDD_MV,
             vled_mv: Some((6000, 21_000)),
+            signal: Some(signal::B116XW03),
         },
     },
 ];

@@ -2,6 +2,7 @@
 
 //! The power sequences, as limits between the edges of pins.
 
+use super::SignalLimits;
 use crate::waveform::{Edge, Pin, MS};
 use std::borrow::Cow;
 
@@ -173,7 +174,7 @@ pub(super) const B140_RAMPS: &[Limit] = &[
     fall(VLED_OFF, "T9"),
 ];
 
-/// One panel's power sequence.
+/// What one panel's datasheet allows.
 #[derive(Clone)]
 pub struct Limits {
     pub name: &'static str,
@@ -185,6 +186,7 @@ pub struct Limits {
     /// In millivolts, where they are known.
     pub vdd_mv: Option<(u32, u32)>,
     pub vled_mv: Option<(u32, u32)>,
+    pub signal: Option<SignalLimits>,
 }
 
 #[derive(Clone, Copy)]
@@ -209,6 +211,7 @@ pub const UNKNOWN: Limits = Limits {
     ],
     vdd_mv: None,
     vled_mv: None,
+    signal: None,
 };
 
 /// The properties of a `pwm-backlight` that part its PWM from its enable pin.

@@ -1,8 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-/* A DSI host that does nothing but sleep where samsung-dsim does, and for as long. */
+/*
+ * A DSI host that sleeps where samsung-dsim does and for as long, lengthens a line as that does, and
+ * sets its clock to the lane rate that i.MX8M's PLL would make.
+ */
 
+#include <linux/clk.h>
 #include <linux/delay.h>
+#include <linux/math64.h>
 #include <linux/media-bus-format.h>
 #include <linux/of_graph.h>
 
@@ -21,7 +26,52 @@ typedef struct drm_atomic_commit bridge_commit;
 struct dsi {
 	struct drm_bridge bridge, *next;
 	struct mipi_dsi_host host;
+	struct clk *lane_clock;
+	u32 lanes, burst_hz;
 };
+
+#define PLL_INPUT_HZ 24000000ULL
+#define VCO_LEAST_HZ 1050000000
+#define VCO_MOST_HZ 2100000000
+
+/* The fastest that is not above @wanted. The input is divided by up to 12, and the VCO by 2^n. */
+static u32 pll_rate(u32 wanted)
+{
+	u32 best = 0;
+
+	for (u32 before = 1; before <= 12; before++) {
+		for (u32 after = 1; after <= 32; after *= 2) {
+			u64 multiplier = div_u64((u64)wanted * before * after, PLL_INPUT_HZ);
+			u64 vco = div_u64(PLL_INPUT_HZ * multiplier, before);
+
+			if (multiplier >= 64 && multiplier < 1024 &&
+			    vco >= VCO_LEAST_HZ && vco <= VCO_MOST_HZ)
+				best = max_t(u32, best, div_u64(vco, after));
+		}
+	}
+	return best;
+}
+
+static bool lengthen_line(struct drm_bridge *bridge, const struct drm_display_mode *asked,
+			  struct drm_display_mode *mode)
+{
+	struct dsi *dsi = container_of(bridge, struct dsi, bridge);
+	int more = (mode->hsync_start - mode->hdisplay) % dsi->lanes;
+
+	mode->htotal += more;
+	mode->hsync_end += more;
+	mode->hsync_start += more;
+	drm_mode_set_crtcinfo(mode, 0);
+	return true;
+}
+
+static void set_lane_rate(struct drm_bridge *bridge, const struct drm_display_mode *asked,
+			  const struct drm_display_mode *mode)
+{
+	struct dsi *dsi = container_of(bridge, struct dsi, bridge);
+
+	clk_set_rate(dsi->lane_clock, pll_rate(dsi->burst_hz ?: mode->clock * (24000 / dsi->lanes)));
+}
 
 #ifdef HAS_ATTACH_ENCODER
 static int attach_next(struct drm_bridge *bridge, struct drm_encoder *encoder,
@@ -60,6 +110,8 @@ static u32 *input_formats(struct drm_bridge *bridge, struct drm_bridge_state *st
 
 static const struct drm_bridge_funcs bridge_funcs = {
 	.attach = attach_next,
+	.mode_fixup = lengthen_line,
+	.mode_set = set_lane_rate,
 	.atomic_pre_enable = start,
 	.atomic_post_disable = stop,
 	.atomic_get_input_bus_fmts = input_formats,
@@ -74,6 +126,7 @@ static int chip_arrives(struct mipi_dsi_host *host, struct mipi_dsi_device *devi
 		of_graph_get_remote_node(host->dev->of_node, 1, 0);
 	struct dsi *dsi = container_of(host, struct dsi, host);
 
+	dsi->lanes = device->lanes;
 	dsi->next = of_drm_find_and_get_bridge(chip);
 	if (!dsi->next)
 		return -ENODEV;
@@ -98,6 +151,10 @@ static int dsi_probe(struct platform_device *pdev)
 
 	if (IS_ERR(dsi))
 		return PTR_ERR(dsi);
+	dsi->lane_clock = devm_clk_get(&pdev->dev, NULL);
+	if (IS_ERR(dsi->lane_clock))
+		return PTR_ERR(dsi->lane_clock);
+	of_property_read_u32(pdev->dev.of_node, "samsung,burst-clock-frequency", &dsi->burst_hz);
 	dsi->bridge.of_node = pdev->dev.of_node;
 	dsi->host.dev = &pdev->dev;
 	dsi->host.ops = &host_ops;

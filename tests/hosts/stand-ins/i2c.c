@@ -12,17 +12,19 @@
 #include "stand-ins.h"
 
 #define TC358775_ADDRESS 0x0f
+#define TC358775_VIDEO_PATH 0x0450
 #define TC358775_FIRST_BITS 0x0480
 #define TC358775_LVDS 0x049c
 
 #define SN65_PLL_STATUS 0x0a
 #define SN65_PLL_LOCKED 0x80
+#define SN65_DIVIDER 0x0b
 #define SN65_PLL_ENABLE 0x0d
 #define SN65_FORMAT 0x18
 #define SN65_ERRORS 0xe5
 
 static u8 sn65[256], sn65_next;
-static u32 tc358775_first_bits, bus_khz;
+static u32 bus_khz;
 
 static void sn65_transfer(struct i2c_msg *message)
 {
@@ -38,7 +40,9 @@ static void sn65_transfer(struct i2c_msg *message)
 	}
 	sn65[SN65_PLL_STATUS] |= SN65_PLL_LOCKED;
 	sn65[SN65_ERRORS] = 0;
-	rig_set_signal(sn65[SN65_PLL_ENABLE] & 1, sn65[SN65_FORMAT]);
+	rig_show(RIG_CHIP_FORMAT, sn65[SN65_FORMAT]);
+	rig_show(RIG_CHIP_DIVIDER, sn65[SN65_DIVIDER]);
+	rig_set_signal(sn65[SN65_PLL_ENABLE] & 1);
 }
 
 static void tc358775_transfer(struct i2c_msg *message)
@@ -46,12 +50,16 @@ static void tc358775_transfer(struct i2c_msg *message)
 	u8 *bytes = message->buf;
 	u16 address = message->len == 6 ? bytes[0] << 8 | bytes[1] : 0;
 
-	if (message->flags & I2C_M_RD)
+	if (message->flags & I2C_M_RD) {
 		memset(bytes, 0, message->len);
-	else if (address == TC358775_FIRST_BITS)
-		tc358775_first_bits = bytes[2];
-	else if (address == TC358775_LVDS)
-		rig_set_signal(bytes[2] & 1, tc358775_first_bits);
+	} else if (address == TC358775_FIRST_BITS) {
+		rig_show(RIG_CHIP_FORMAT, bytes[2]);
+	} else if (address == TC358775_VIDEO_PATH) {
+		rig_show(RIG_CHIP_DEPTH, bytes[3]);
+	} else if (address == TC358775_LVDS) {
+		rig_show(RIG_CHIP_DIVIDER, bytes[2]);
+		rig_set_signal(bytes[2] & 1);
+	}
 }
 
 static int transfer(struct i2c_adapter *adapter, struct i2c_msg *messages, int count)
@@ -78,7 +86,7 @@ static int set_line(struct gpio_chip *chip, unsigned int line, int level)
 {
 	if (line == 0 && !level) {
 		memset(sn65, 0, sizeof(sn65));
-		rig_set_signal(false, 0);
+		rig_set_signal(false);
 	}
 	return 0;
 }

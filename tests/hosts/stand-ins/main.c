@@ -5,7 +5,8 @@
 #include "stand-ins.h"
 
 static struct platform_driver *const drivers[] = {
-	&rig_registers_driver, &rig_i2c_driver, &rig_dsi_driver, &rig_master_driver,
+	&rig_registers_driver, &rig_i2c_driver, &rig_dsi_driver, &rig_imx8mp_clocks_driver,
+	&rig_master_driver,
 };
 
 static int __init stand_ins_init(void)

@@ -3,9 +3,11 @@
 /*
  * A display subsystem outside the graph, whose one component is its "rig,part". It has a CRTC that
  * shows nothing, at its own node's port, unless it has "rig,sunxi-engine". With
- * "rig,second-output" it has another connector, with nothing plugged in.
+ * "rig,second-output" it has another connector, with nothing plugged in. If the node has a clock,
+ * the CRTC sets that to the mode's.
  */
 
+#include <linux/clk.h>
 #include <linux/component.h>
 #include <linux/of_graph.h>
 
@@ -71,7 +73,19 @@ static struct drm_crtc_state *duplicate_state(struct drm_crtc *crtc)
 	return state;
 }
 
-static const struct drm_crtc_helper_funcs crtc_helpers;
+static struct clk *pixel_clock;
+
+static void set_mode(struct drm_crtc *crtc)
+{
+	const struct drm_display_mode *mode = &crtc->state->adjusted_mode;
+
+	clk_set_rate(pixel_clock, mode->clock * 1000);
+	rig_show(RIG_CRTC_SIZE, mode->vdisplay << 16 | mode->hdisplay);
+	rig_show(RIG_CRTC_H_TOTAL, mode->htotal);
+	rig_show(RIG_CRTC_V_TOTAL, mode->vtotal);
+}
+
+static const struct drm_crtc_helper_funcs crtc_helpers = { .mode_set_nofb = set_mode };
 static const struct drm_crtc_funcs crtc_funcs = {
 	.reset = drm_atomic_helper_crtc_reset,
 	.set_config = drm_atomic_helper_set_config,
@@ -196,6 +210,9 @@ static int master_probe(struct platform_device *pdev)
 		of_parse_phandle(pdev->dev.of_node, "rig,part", 0);
 	struct component_match *match = NULL;
 
+	pixel_clock = devm_clk_get_optional(&pdev->dev, NULL);
+	if (IS_ERR(pixel_clock))
+		return PTR_ERR(pixel_clock);
 	drm_of_component_match_add(&pdev->dev, &match, component_compare_of, part);
 	return component_master_add_with_match(&pdev->dev, &master_ops, match) ?:
 	       devm_add_action_or_reset(&pdev->dev, master_remove, &pdev->dev);

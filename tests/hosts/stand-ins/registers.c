@@ -7,8 +7,7 @@
  *	signal-gpios	the recorded line, unless an encoder has it
  *	rig,signal	the offset and mask of the bits that start the signal
  *	rig,stop	the mask of the bits in that register that stop it all the same
- *	rig,format	the offset of the register that holds the format; debugfs has it as "format"
- *	rig,preset	an offset, and what the driver expects to read there
+ *	rig,preset	offsets, each with what a driver expects to read there
  *	rig,vblank	an offset, the bit that enables the interrupt, and the bit that reports it
  */
 
@@ -20,29 +19,33 @@
 #include "stand-ins.h"
 
 #define FRAME_NS (NSEC_PER_SEC / 60)
+#define SHOWN_OFFSET 0x1f000
 
 static void __iomem *ram;
 static struct gpio_desc *line;
-static u32 signal_bits[2], stop_bits, format_offset, vblank[3], latched_format;
+static u32 signal_bits[2], stop_bits, vblank[3];
 static bool is_on;
 static struct hrtimer frames;
 static int irq;
 
-void rig_set_signal(bool on, u32 format)
+void rig_set_signal(bool on)
 {
 	if (on == is_on)
 		return;
 	is_on = on;
-	if (on)
-		latched_format = format;
 	gpiod_set_value(line, on);
+}
+
+void rig_show(enum rig_shown what, u32 value)
+{
+	writel(value, ram + SHOWN_OFFSET + what * sizeof(u32));
 }
 
 void rig_registers_written(void)
 {
 	u32 value = readl(ram + signal_bits[0]);
 
-	rig_set_signal(value & signal_bits[1] && !(value & stop_bits), readl(ram + format_offset));
+	rig_set_signal(value & signal_bits[1] && !(value & stop_bits));
 }
 EXPORT_SYMBOL_GPL(rig_registers_written);
 
@@ -75,7 +78,7 @@ static int registers_probe(struct platform_device *pdev)
 	struct resource *window = platform_get_resource(pdev, IORESOURCE_MEM, 0);
 	struct device *dev = &pdev->dev;
 	struct device_node *node = dev->of_node;
-	u32 preset[2];
+	u32 offset, value;
 
 	/* Not requested, since the host's driver does that. */
 	ram = devm_ioremap(dev, window->start, resource_size(window));
@@ -85,15 +88,14 @@ static int registers_probe(struct platform_device *pdev)
 
 	of_property_read_u32_array(node, "rig,signal", signal_bits, 2);
 	of_property_read_u32(node, "rig,stop", &stop_bits);
-	of_property_read_u32(node, "rig,format", &format_offset);
-	if (!of_property_read_u32_array(node, "rig,preset", preset, 2))
-		writel(preset[1], ram + preset[0]);
+	for (int i = 0; !of_property_read_u32_index(node, "rig,preset", i, &offset) &&
+			!of_property_read_u32_index(node, "rig,preset", i + 1, &value); i += 2)
+		writel(value, ram + offset);
 	if (!of_property_read_u32_array(node, "rig,vblank", vblank, 3)) {
 		irq = platform_get_irq(pdev, 0);
 		hrtimer_setup(&frames, end_frame, CLOCK_MONOTONIC, HRTIMER_MODE_REL);
 		hrtimer_start(&frames, FRAME_NS, HRTIMER_MODE_REL);
 	}
-	debugfs_create_u32("format", 0400, debugfs_create_dir("transmitter", NULL), &latched_format);
 
 	resets.of_node = node;
 	return devm_reset_controller_register(dev, &resets);

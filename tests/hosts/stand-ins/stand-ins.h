@@ -7,11 +7,23 @@
 
 struct drm_device;
 
-extern struct platform_driver rig_dsi_driver, rig_i2c_driver, rig_master_driver,
-	rig_registers_driver;
+extern struct platform_driver rig_dsi_driver, rig_i2c_driver, rig_imx8mp_clocks_driver,
+	rig_master_driver, rig_registers_driver;
 
-/* Moves the recorded line. `format` is what the host's registers say as the signal starts. */
-void rig_set_signal(bool on, u32 format);
+/* Moves the recorded line. */
+void rig_set_signal(bool on);
+
+/* Registers for the meter, of parts that have none in memory. common.dtsi has their addresses. */
+enum rig_shown {
+	RIG_CRTC_SIZE,
+	RIG_CRTC_H_TOTAL,
+	RIG_CRTC_V_TOTAL,
+	RIG_CHIP_FORMAT,
+	RIG_CHIP_DIVIDER,
+	RIG_CHIP_DEPTH,
+};
+
+void rig_show(enum rig_shown what, u32 value);
 
 void rig_registers_written(void);
 

@@ -4,7 +4,10 @@
 //!
 //! Values are copied as bytes, so nothing in the user's tree can be taken for source.
 
-use super::node;
+use super::{
+    node::{self, copy},
+    transmitter::{self, Transmitter},
+};
 use crate::{
     machine::{recording::Wires, tree::Node},
     waveform::Pin,
@@ -33,6 +36,9 @@ const CLEARED_BOARD: &str = "/delete-node/ &reg_vdd; /delete-node/ &reg_vled;
 #[derive(Clone)]
 pub struct Lifted {
     pub dts: String,
+    pub compatibles: Vec<String>,
+    /// The board's own, if the emulator has it.
+    pub transmitter: Option<Transmitter>,
     pub wires: Wires,
     /// What differs from the real board.
     pub stand_ins: Vec<String>,
@@ -56,11 +62,6 @@ struct Lifter<'a> {
     lines: Vec<String>,
     regulators: Vec<Regulator<'a>>,
     stand_ins: Vec<String>,
-}
-
-fn copy(node: &Node, names: &str) -> String {
-    let line = |name: &str| Some(format!("{name} = [{}]; ", hex::encode(node.value(name)?)));
-    names.split_whitespace().filter_map(line).collect()
 }
 
 fn describe(node: &Node) -> String {
@@ -305,7 +306,6 @@ pub fn lift(root: &Node, panel: &Node, compatibles: &[String]) -> Result<Lifted>
         lines: Vec::new(),
         regulators: Vec::new(),
         stand_ins: vec![
-            "The display controller and its transmitter: the emulated ones, or HOST=".into(),
             "Every GPIO: a line of the emulated SoC, active high unless it is a reset".into(),
             "Other devices on the panel's rails: none".into(),
         ],
@@ -314,8 +314,7 @@ pub fn lift(root: &Node, panel: &Node, compatibles: &[String]) -> Result<Lifted>
         lines: Default::default(),
         pwm_toggles: false,
     };
-    let names = compatibles.join("\0") + "\0";
-    let mut body = format!("compatible = [{}]; ", hex::encode(names));
+    let mut body = node::compatible(compatibles);
 
     let (vdd, vled, vedid) = (
         lifter.supply(panel, "power", 3_300_000)?,
@@ -370,6 +369,8 @@ pub fn lift(root: &Node, panel: &Node, compatibles: &[String]) -> Result<Lifted>
             node::links(root, panel),
             lifter.nodes,
         ),
+        compatibles: compatibles.to_vec(),
+        transmitter: transmitter::lift(root, panel, compatibles),
         wires,
         stand_ins: lifter.stand_ins,
         has_ddc: panel.has("ddc-i2c-bus"),

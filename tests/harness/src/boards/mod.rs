@@ -7,4 +7,5 @@ pub mod find;
 pub mod lift;
 pub mod mainline;
 pub mod node;
+pub mod transmitter;
 pub mod users;

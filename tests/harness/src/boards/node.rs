@@ -34,6 +34,17 @@ pub const TWO_LINKS: &str = "#define TWO_LINKS
 /// Gives the emulated transmitter a flag that most drivers do not read.
 const DUAL_FLAG: &str = "#define DUAL_FLAG\n&encoder { fsl,dual-channel; };\n";
 
+/// Returns the source of those properties in `names` that a node has.
+pub fn copy(node: &Node, names: &str) -> String {
+    let line = |name: &str| Some(format!("{name} = [{}]; ", hex::encode(node.value(name)?)));
+    names.split_whitespace().filter_map(line).collect()
+}
+
+/// Returns the source of a `compatible` property.
+pub fn compatible(names: &[String]) -> String {
+    format!("compatible = [{}]; ", hex::encode(names.join("\0") + "\0"))
+}
+
 /// Whether a name can stand in source. dtc has refused a tree with others, but cpp reads it too.
 fn is_plain(name: &str) -> bool {
     let is_allowed = |c: char| c.is_ascii_alphanumeric() || ",._+?#@-".contains(c);
@@ -113,11 +124,7 @@ pub fn neighbours<'a>(root: &'a Node, node: &'a Node) -> Vec<&'a Node> {
 
 /// Returns the source that gives the emulated board the panel's number of links.
 pub fn links(root: &Node, panel: &Node) -> String {
-    let ports = panel.child("ports").unwrap_or(panel).children.iter();
-    let is_linked = |port: &&Node| port.children.iter().any(|end| end.has("remote-endpoint"));
-    let mut ports: Vec<&Node> = ports.filter(is_linked).collect();
-    // An overlay, or a folder, puts them in any order.
-    ports.sort_by_key(|port| port.cell("reg", 0));
+    let ports = panel.linked_ports();
     let transmitter = neighbours(root, panel).into_iter().next();
     let says = |test: &dyn Fn(&Node) -> bool| transmitter.is_some_and(test);
     let has_flag = says(&|node| node.has("fsl,dual-channel"));
@@ -127,8 +134,13 @@ pub fn links(root: &Node, panel: &Node) -> String {
             .any(|name| node.is_compatible(name))
     });
     let is_rockchips = says(&|node| node.strings("rockchip,output") == ["duallvds"]);
+    let has_order =
+        |port: &Node| port.has("dual-lvds-odd-pixels") != port.has("dual-lvds-even-pixels");
     match ports[..] {
         _ if reads_flag && !has_flag => String::new(),
+        [first, second, ..] if !has_order(first) || !has_order(second) => TWO_LINKS
+            .replace("dual-lvds-odd-pixels;", "")
+            .replace("dual-lvds-even-pixels;", ""),
         [first, _, ..] if first.has("dual-lvds-even-pixels") => TWO_LINKS
             .replace("-odd-", "-first-")
             .replace("-even-", "-odd-")

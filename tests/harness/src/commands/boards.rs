@@ -59,6 +59,7 @@ pub enum Verdict {
     LegalAsWired,
     Refused,
     RefusedForAPin,
+    HasTwoLinks,
     Failed(String),
 }
 
@@ -69,6 +70,7 @@ impl Verdict {
             Self::LegalAsWired => "lit, with limits broken by wiring that a warning names",
             Self::Refused => "refused, for a rail that is too high",
             Self::RefusedForAPin => "refused, for a pin that the backlight has too",
+            Self::HasTwoLinks => "no mode, for two links where the model has one",
             Self::Failed(why) => why,
         }
     }
@@ -83,7 +85,8 @@ pub fn warnings(outcome: &Outcome) -> Vec<String> {
 pub fn judge(outcome: &Outcome) -> Verdict {
     let (warnings, waveform) = (warnings(outcome), &outcome.waveform);
     let warns = |part: &str| warnings.iter().any(|warning| warning.contains(part));
-    if let Some(trouble) = outcome.troubles().into_iter().next() {
+    let troubles = [outcome.troubles(), outcome.signal_faults()];
+    if let Some(trouble) = troubles.into_iter().flatten().next() {
         return Verdict::Failed(trouble);
     }
     if let Some(line) = outcome.stray_lines(&[]).first() {
@@ -96,6 +99,9 @@ pub fn judge(outcome: &Outcome) -> Verdict {
             true if warns("taken by another device, the backlight") => Verdict::RefusedForAPin,
             _ => Verdict::Failed(format!("not bound: {warnings:?}")),
         };
+    }
+    if outcome.wiring.ports == 2 && warns("on two links") && waveform.times(LVDS_ON).is_empty() {
+        return Verdict::HasTwoLinks;
     }
     let is_wired = |pin: &Pin| !outcome.wiring.wires.lines[*pin as usize].is_empty();
     let mut wired = Pin::ALL.into_iter().filter(is_wired);
@@ -170,7 +176,9 @@ fn survey(machine: &Machine, arguments: &Arguments) -> Result<(Vec<Group>, Vec<S
             Vec::new()
         });
         for (node, board) in nodes {
-            match groups.iter_mut().find(|group| group.board.dts == board.dts) {
+            let source = |board: &Lifted| scenario(board, &arguments.panel).board_additions();
+            let own = source(&board);
+            match groups.iter_mut().find(|group| source(&group.board) == own) {
                 Some(group) => group.nodes.push(node),
                 None => groups.push(Group {
                     nodes: vec![node],

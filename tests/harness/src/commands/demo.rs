@@ -35,8 +35,9 @@ pub struct Arguments {
     /// A compatible; `tests/check-variables` has turned a label into one.
     #[arg(long, env = "PANEL")]
     panel: Option<String>,
-    #[arg(long, env = "HOST", default_value = ENCODER)]
-    host: String,
+    /// By default the transmitter of `BOARD`, or else the emulated board's encoder.
+    #[arg(long, env = "HOST")]
+    host: Option<String>,
     #[arg(long, env = "BOARD")]
     board: Option<PathBuf>,
     #[arg(long, env = "NODE", requires = "board")]
@@ -142,8 +143,10 @@ impl Arguments {
                                     compatibles != Some(panel.strings("compatible")),
                                 )
                             });
-                    let source =
-                        |board: &Result<Lifted>| board.as_ref().ok().map(|board| board.dts.clone());
+                    let source = |board: &Result<Lifted>| {
+                        let board = board.as_ref().ok()?;
+                        Some((board.dts.clone(), board.transmitter.clone()))
+                    };
                     let has_effect = overlay.uses_labels()
                         || board.is_err()
                         || source(&overlaid) != source(&board);
@@ -164,7 +167,15 @@ impl Arguments {
                 }
             }
         }
-        scenario.board = Some(board.with_context(|| format!("cannot use {path:?}"))?);
+        let board = board.with_context(|| format!("cannot use {path:?}"))?;
+        if let Some(own) = &board.transmitter {
+            // `HOST=` may name a Raspberry Pi's bridge, and mean its DSI port too.
+            let is_its_bridge = own.host == "vc4-dsi" && scenario.host_name() == "sn65dsi83";
+            if self.host.is_none() || is_its_bridge {
+                scenario.host = Host::named(own.host)?;
+            }
+        }
+        scenario.board = Some(board);
         Ok(())
     }
 
@@ -199,7 +210,7 @@ impl Arguments {
                 Driver::PanelSimple => DEFAULT_COMPATIBLE.into(),
                 _ => compatible.into(),
             },
-            host: Host::named(&self.host)?,
+            host: Host::named(self.host.as_deref().unwrap_or(ENCODER))?,
             replacement_edid,
             kernel_arguments,
             driver: self.driver,
@@ -275,8 +286,21 @@ fn light(
         outcome.title,
         machine.kernel.release()?
     );
-    for stand_in in scenario.board.iter().flat_map(|board| &board.stand_ins) {
-        println!("stand-in: {stand_in}");
+    if let Some(board) = &scenario.board {
+        let (own, host) = (scenario.boards_transmitter(), scenario.host_name());
+        match own {
+            Some(_) => println!("stand-in: The transmitter: {host}, set up as your tree says"),
+            None => println!(
+                "stand-in: The transmitter: {host}, which is not your board's, so the signal's table says nothing of that"
+            ),
+        }
+        for stand_in in own
+            .iter()
+            .flat_map(|own| &own.notes)
+            .chain(&board.stand_ins)
+        {
+            println!("stand-in: {stand_in}");
+        }
     }
     for message in outcome.panel_messages().iter().take(20) {
         println!("log: {message}");
@@ -287,12 +311,7 @@ fn light(
             line.replace(|c: char| c.is_control() && c != '\t', "?")
         );
     }
-    println!("\n{}", outcome.report);
-    match (scenario.host, outcome.programmed_format()) {
-        (None, _) => println!("Bus format: an encoder has no registers, so its wiring decides."),
-        (Some(host), Some(format)) => println!("Bus format: {} programmed {format}.", host.name),
-        (Some(host), None) => println!("Bus format: {} sent no signal.", host.name),
-    }
+    println!("\n{}\n{}", outcome.report, outcome.signal);
     let delays = outcome.wiring.backlight_delays(&outcome.limits);
     if scenario.board.is_none() && !delays.is_empty() {
         let delays: Vec<String> = delays
@@ -311,7 +330,10 @@ fn light(
         println!("No pin moved, so nothing was measured.");
     }
     let (mut troubles, broken) = (outcome.troubles(), outcome.report.broken());
-    troubles.extend(outcome.colour_fault());
+    troubles.extend(outcome.signal_faults());
+    if outcome.values("state.txt", "mode") == ["none"] && outcome.signal.shown.is_empty() {
+        troubles.push("the driver offers no mode; its log says why".into());
+    }
     for trouble in troubles.iter().take(10) {
         println!("FAILED: {trouble}");
     }

@@ -12,6 +12,7 @@ pub mod outcome;
 pub mod qemu;
 pub mod recording;
 pub mod scenario;
+pub mod signal;
 pub mod tree;
 pub mod wiring;
 
@@ -84,8 +85,8 @@ impl Machine {
         }
     }
 
-    /// Returns the stand-ins' module and the host's own.
-    fn host_modules(&self, host: &host::Host) -> Result<[PathBuf; 2]> {
+    /// Returns the stand-ins' module, the host's neighbours and the host's own.
+    fn host_modules(&self, host: &host::Host) -> Result<Vec<PathBuf>> {
         let build = || {
             let directory = checkout().join("tests/hosts");
             step("Building the transmitters' drivers", || {
@@ -96,11 +97,19 @@ impl Machine {
             .stand_ins
             .get_or_init(|| build().map_err(|error| format!("{error:#}")));
         let stand_ins = stand_ins.clone().map_err(|error| anyhow!(error))?;
-        let hooked = stand_ins.with_file_name(format!("{}.ko", host.module));
-        let driver = Some(hooked).filter(|file| file.exists());
-        let driver = driver.or_else(|| self.drivers.find(host.module));
+        let built_here = |name: &str| {
+            let file = stand_ins.with_file_name(format!("{name}.ko"));
+            file.exists().then_some(file)
+        };
+        let driver = built_here(host.module).or_else(|| self.drivers.find(host.module));
         let driver = driver.ok_or(needs::Unmet(format!("this kernel has no {}", host.name)))?;
-        Ok([stand_ins, driver])
+        if host.name == "vc4-dsi" {
+            needs::VC4_DSI_BRIDGE.check(&self.kernel)?;
+        }
+        let mut modules = vec![stand_ins.clone()];
+        modules.extend(host.neighbours.iter().copied().filter_map(built_here));
+        modules.push(driver);
+        Ok(modules)
     }
 
     pub fn boot(&self, scenario: &Scenario) -> Result<Outcome> {

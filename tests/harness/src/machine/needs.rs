@@ -50,3 +50,9 @@ pub const OTHER_CONSUMER: Need = Need::Code(
     "regulator-output",
     "this kernel has no regulator-output, which stands for another device on the rail",
 );
+
+pub const VC4_DSI_BRIDGE: Need = Need::Code(
+    "drivers/gpu/drm/vc4/vc4_dsi.c",
+    "vc4_dsi_bridge_pre_enable",
+    "this kernel's vc4 never starts an SN65DSI83; use Linux 6.12 or later",
+);

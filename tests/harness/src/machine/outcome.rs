@@ -3,14 +3,14 @@
 //! What a boot produced.
 
 use super::{
-    host::Host,
     qemu::{self, kernel_message, Ending},
     recording::Recording,
-    scenario::Scenario,
+    scenario::{is_probe_line, Scenario},
+    signal::{Signal, SignalReport},
     wiring::Wiring,
 };
 use crate::{
-    datasheet::{Limits, LVDS_ON},
+    datasheet::Limits,
     waveform::{check::Report, draw, Waveform},
 };
 use anyhow::{Context, Result};
@@ -25,7 +25,7 @@ pub struct Outcome {
     pub waveform: Waveform,
     pub report: Report,
     pub title: String,
-    pub host: Option<&'static Host>,
+    pub signal: SignalReport,
     pub wiring: Wiring,
     pub limits: Limits,
 }
@@ -51,6 +51,41 @@ const WARNINGS: [&str; 10] = [
     "------------[ cut here",
 ];
 
+/// How transmitters' drivers say that they did not get the clock that they need.
+const CLOCK_COMPLAINTS: [&str; 5] = [
+    "does not match requested LVDS clock",
+    "MHz pixel clock",
+    "Failed to set clock rate",
+    "Failed to set phy clock",
+    "failed to lock PLL",
+];
+
+/// Returns the formats that give the panel its right colours, or none if nothing says.
+fn right_formats(
+    scenario: &Scenario,
+    wiring: &Wiring,
+    limits: &Limits,
+    state: &str,
+) -> Vec<&'static str> {
+    let has_8_bits = limits.signal.is_none() && values(state, "bpc") == ["8"];
+    if scenario.host.is_some_and(|host| host.name == "vc4-dpi") {
+        let default = if has_8_bits { 24 } else { 18 };
+        return match wiring.parallel_bits.unwrap_or(default) {
+            24 => vec!["24-bit parallel"],
+            _ => vec!["18-bit parallel"],
+        };
+    }
+    // An EDID's depth is in its input's description, from version 1.4 on.
+    let edid = scenario.edid().and_then(|edid| edid.get(19..21));
+    let says_6_bits = edid.is_some_and(|bytes| bytes[0] >= 4 && bytes[1] >> 4 == 9);
+    match wiring.is_vesa_24 {
+        _ if limits.signal.is_some() || says_6_bits => vec!["jeida-18", "jeida-24"],
+        Some(true) => vec!["vesa-24"],
+        Some(false) => vec!["jeida-18", "jeida-24"],
+        None => Vec::new(),
+    }
+}
+
 impl Outcome {
     pub fn collect(
         work: &Path,
@@ -70,13 +105,22 @@ impl Outcome {
         let behind = scenario
             .host
             .map_or(String::new(), |host| format!(" behind {}", host.name));
+        let state = recording.files.get("state.txt").map_or("", String::as_str);
+        let signal = SignalReport::new(
+            scenario.host,
+            &recording.readings,
+            &waveform,
+            limits.signal,
+            &wiring,
+            &right_formats(scenario, &wiring, &limits, state),
+        );
         Ok(Self {
             title: format!(
                 "{}{label} with {}{behind}",
                 limits.name,
                 scenario.driver.name()
             ),
-            host: scenario.host,
+            signal,
             report: Report::new(
                 &waveform,
                 &limits,
@@ -122,37 +166,52 @@ impl Outcome {
 
     /// Returns the format that the host's registers held when it last started the signal.
     pub fn programmed_format(&self) -> Option<&'static str> {
-        let register = self.file("format").trim().parse().ok()?;
-        let has_sent = !self.waveform.times(LVDS_ON).is_empty();
-        Some(self.host.filter(|_| has_sent)?.format(register))
+        let SignalReport {
+            shown, kept_dark, ..
+        } = &self.signal;
+        shown.last().or(kept_dark.last())?.output.format
     }
 
-    /// Returns what the panel needs instead, if that format gives it wrong colours.
-    fn needed_format(&self) -> Option<String> {
-        let (found, state) = (self.programmed_format()?, |key| {
-            self.values("state.txt", key).concat()
-        });
-        let needed = if found.contains("parallel") {
-            let default = if state("bpc") == "8" { 24 } else { 18 };
-            vec![format!(
-                "{}-bit parallel",
-                self.wiring.parallel_bits.unwrap_or(default)
-            )]
-        } else if self.wiring.needs_vesa_24 {
-            vec!["vesa-24".into()]
-        } else if state("bpc") == "8" {
-            vec![state("bus_format")]
-        } else {
-            vec!["jeida-18".into(), "jeida-24".into()]
+    /// Returns whether one of the driver's lines gives a signal as it was sent.
+    fn is_in_the_log(&self, signal: &Signal, lines: &[&str]) -> bool {
+        // A mode has whole kilohertz. A PLL that the driver cannot ask has steps of its own.
+        let slack = match self.values("state.txt", "sent_clock_khz")[..] {
+            [khz] if khz.parse::<u32>().is_ok() => 1,
+            _ => signal.khz() / 500,
         };
-        (!needed.iter().any(|format| format == found)).then(|| needed.join(" or "))
+        let format = signal
+            .output
+            .format
+            .filter(|name| !name.contains("parallel"));
+        (signal.khz() - slack..=signal.khz() + slack).any(|khz| {
+            let mode = signal
+                .to_string()
+                .replace(&format!(" {} kHz", signal.khz()), &format!(" {khz} kHz"));
+            let gives_it =
+                |line: &&str| line.contains(&mode) && line.ends_with(format.unwrap_or(""));
+            lines.iter().any(gives_it)
+        })
     }
 
-    pub fn colour_fault(&self) -> Option<String> {
-        let (found, needed) = (self.programmed_format()?, self.needed_format()?);
-        Some(format!(
-            "wrong colours: the host sends {found}, and the panel needs {needed}"
-        ))
+    /// Returns what is wrong with the signal, by the datasheet, the transmitter and the log.
+    pub fn signal_faults(&self) -> Vec<String> {
+        let mut faults = self.signal.faults();
+        let mut messages = self.console.lines().filter_map(kernel_message);
+        let complaint =
+            messages.find(|line| CLOCK_COMPLAINTS.iter().any(|part| line.contains(part)));
+        faults.extend(complaint.map(|line| format!("the transmitter complains: {line}")));
+
+        let mut lines = self.panel_messages();
+        lines.retain(|line| is_probe_line(line));
+        for signal in &self.signal.shown {
+            if !lines.is_empty() && !self.is_in_the_log(signal, &lines) {
+                let format = signal.output.format.unwrap_or("any format");
+                faults.push(format!(
+                    "the log does not say what was sent: {signal}, {format}"
+                ));
+            }
+        }
+        faults
     }
 
     pub fn kernel_warnings(&self) -> Vec<&str> {

@@ -31,8 +31,18 @@ pub struct Write {
     by_timer: bool,
 }
 
+/// What the rig's meter read while the signal ran; see `tests/rig/meter.c`.
+pub struct Reading {
+    pub time: i64,
+    pub hz: u32,
+    pub timing: [u32; 3],
+    /// Those that the host's file does not name are 0.
+    pub control: [u32; 3],
+}
+
 #[derive(Default)]
 pub struct Recording {
+    pub readings: Vec<Reading>,
     initial: Vec<Write>,
     pub writes: Vec<Write>,
     pub marks: Vec<(i64, String)>,
@@ -57,6 +67,16 @@ impl Recording {
         let (kind, time) = (fields.next()?, fields.next()?.parse().ok()?);
         if kind == "M" {
             return self.add_message(time, &hex::decode(fields.next()?).ok()?, incoming);
+        }
+        if kind == "S" {
+            let mut numbers = fields.map_while(|field| field.parse().ok());
+            self.readings.push(Reading {
+                time,
+                hz: numbers.next()?,
+                timing: [numbers.next()?, numbers.next()?, numbers.next()?],
+                control: [(); 3].map(|()| numbers.next().unwrap_or(0)),
+            });
+            return Some(());
         }
         let write = Write {
             time,

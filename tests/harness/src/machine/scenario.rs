@@ -5,11 +5,11 @@
 use super::{
     card::{self, Card},
     devicetree::{Overlay, UNSETTLED},
-    host::Host,
+    host::{Host, ENCODER},
     needs::Need,
 };
 use crate::{
-    boards::lift::Lifted,
+    boards::{lift::Lifted, node, transmitter::Transmitter},
     datasheet::{self, Panel},
     provision::{checkout, guest::Guest},
 };
@@ -91,7 +91,7 @@ pub fn script(name: &str) -> String {
     fs::read_to_string(&path).unwrap_or_else(|error| panic!("cannot read {path:?}: {error}"))
 }
 
-/// Returns whether a message is the one line that a healthy probe logs.
+/// Returns whether a message is the line that gives a healthy panel's mode.
 pub fn is_probe_line(message: &str) -> bool {
     message.contains(" panel, ") && message.contains(", from ")
 }
@@ -158,6 +158,16 @@ impl Scenario {
         dts
     }
 
+    pub fn host_name(&self) -> &'static str {
+        self.host.map_or(ENCODER, |host| host.name)
+    }
+
+    /// Returns what another board says of its transmitter, if that is the one in use.
+    pub fn boards_transmitter(&self) -> Option<&Transmitter> {
+        let own = self.board.as_ref()?.transmitter.as_ref()?;
+        (own.host == self.host_name()).then_some(own)
+    }
+
     /// Returns what the board's source needs added.
     pub fn board_additions(&self) -> String {
         let mut dts = match &self.board {
@@ -170,12 +180,15 @@ impl Scenario {
                 .fallback_compatible()
                 .filter(|_| self.driver != Driver::PanelLvds)
             {
-                dts += &format!(
-                    "&panel {{ compatible = \"{}\", \"{fallback}\"; }};\n",
-                    self.compatible
-                );
+                let boards = self
+                    .board
+                    .as_ref()
+                    .and_then(|board| board.compatibles.first());
+                let names = [boards.unwrap_or(&self.compatible).clone(), fallback.into()];
+                dts += &format!("&panel {{ {} }};\n", node::compatible(&names));
             }
         }
+        dts.extend(self.boards_transmitter().map(|own| own.dts.as_str()));
         match &self.eeprom {
             Some(Eeprom::Emulated(_)) => dts += "&panel { ddc-i2c-bus = <&i2c1>; };\n",
             Some(Eeprom::Rig(bytes)) => {

@@ -96,6 +96,16 @@ impl Node {
         status.first().is_none_or(|status| status.starts_with("ok"))
     }
 
+    /// Returns the graph's ports that lead somewhere, by their numbers.
+    pub fn linked_ports(&self) -> Vec<&Self> {
+        let ports = self.child("ports").unwrap_or(self).children.iter();
+        let is_linked = |port: &&Self| port.children.iter().any(|end| end.has("remote-endpoint"));
+        let mut ports: Vec<&Self> = ports.filter(is_linked).collect();
+        // An overlay, or a folder, puts them in any order.
+        ports.sort_by_key(|port| port.cell("reg", 0));
+        ports
+    }
+
     /// Returns the node under this root that a property of `node` points to.
     pub fn follow(&self, node: &Self, property: &str) -> Option<&Self> {
         self.with_phandle(node.cell(property, 0)?)

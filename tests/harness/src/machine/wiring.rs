@@ -26,8 +26,47 @@ pub struct Wiring {
     backlight_has_pin: bool,
     pub wires: Wires,
     pub delays: Delays,
-    /// Whether the node asks for `vesa-24`, and no datasheet or EDID can know better.
-    pub needs_vesa_24: bool,
+    /// Whether the panel takes `vesa-24` or else a JEIDA format, if the device tree says.
+    pub is_vesa_24: Option<bool>,
+    /// How many links lead to the panel's node.
+    pub ports: u32,
+}
+
+/// Goes by the panel's node, or else by its transmitter's.
+fn is_vesa_24(root: &Node, panel: &Node) -> Option<bool> {
+    // `names` are a property's words for the VESA order and for the JEIDA one.
+    let is = |node: &Node, mapping: &str, names: [&str; 2], width: &str| {
+        let given = node.strings(mapping).concat().to_lowercase();
+        let is_vesa = names.iter().position(|name| given.starts_with(name))? == 0;
+        Some(is_vesa && node.cell(width, 0) != Some(18))
+    };
+    let by_rockchip = |node: &Node| {
+        is(
+            node,
+            "rockchip,data-mapping",
+            ["vesa", "jeida"],
+            "rockchip,data-width",
+        )
+    };
+    let by_ldb = |node: &Node| {
+        is(
+            node,
+            "fsl,data-mapping",
+            ["spwg", "jeida"],
+            "fsl,data-width",
+        )
+    };
+    let code = panel
+        .cell("bus-format", 0)
+        .filter(|code| (0x1010..=0x1012).contains(code));
+    is(panel, "data-mapping", ["vesa-24", "jeida-"], "")
+        .or(code.map(|code| code == 0x1011))
+        .or(by_rockchip(panel))
+        .or_else(|| {
+            root.all()
+                .into_iter()
+                .find_map(|node| by_ldb(node).or(by_rockchip(node)))
+        })
 }
 
 fn find_panel<'a>(root: &'a Node, scenario: &Scenario) -> Option<&'a Node> {
@@ -107,15 +146,10 @@ impl Wiring {
                 .filter(|&ms| ms <= LONGEST_DELAY_MS)
                 .unwrap_or(0)
         };
-        let asks_for_vesa_24 = match panel.has("data-mapping") {
-            true => panel.strings("data-mapping") == ["vesa-24"],
-            false => panel.cells("bus-format") == [0x1011],
-        };
         Ok(Self {
             delays: BOARD_DELAYS.map(delay),
-            needs_vesa_24: asks_for_vesa_24
-                && panel.is_compatible(GENERIC_COMPATIBLE)
-                && scenario.edid().is_none(),
+            is_vesa_24: is_vesa_24(&root, panel),
+            ports: if panel.linked_ports().len() > 1 { 2 } else { 1 },
             path: panel.path.clone(),
             compatibles: panel.strings("compatible"),
             label: panel.strings("label").into_iter().next(),

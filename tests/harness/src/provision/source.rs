@@ -41,13 +41,15 @@ pub struct Source {
 }
 
 /// All that is read of the source of a kernel that comes built.
-const READ_OF_A_RELEASE: [&str; 12] = [
+const READ_OF_A_RELEASE: [&str; 14] = [
     "--wildcards",
     "--no-wildcards-match-slash",
     "--exclude=*/drivers/gpu/drm/amd",
     "*/Makefile",
     "*/arch/arm/boot/dts",
     "*/arch/arm64/boot/dts",
+    "*/drivers/clk/bcm",
+    "*/drivers/clk/imx",
     "*/drivers/gpu/drm",
     "*/drivers/pwm",
     "*/drivers/regulator",
@@ -191,13 +193,15 @@ impl Origin {
             }
         };
         let step = format!("sources/{name}");
-        cache.once(&step, (), || {
-            let (tarball, members): (_, &[&str]) = match self {
-                Self::Tarball(file) => (file.clone(), &[]),
-                Self::Release(release) => {
-                    (newest_tarball(cache, release.series)?, &READ_OF_A_RELEASE)
-                }
-                _ => (newest_tarball(cache, &name)?, &[]),
+        let release = match self {
+            Self::Release(release) => Some(release),
+            _ => None,
+        };
+        let members: &[&str] = release.map_or(&[], |_| &READ_OF_A_RELEASE);
+        cache.once(&step, members, || {
+            let tarball = match self {
+                Self::Tarball(file) => file.clone(),
+                _ => newest_tarball(cache, release.map_or(&name, |release| release.series))?,
             };
             let tree = cache.empty_dir(&step)?;
             Command::new("tar")

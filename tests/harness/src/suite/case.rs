@@ -3,8 +3,8 @@
 //! A test that boots a board.
 //!
 //! Unless it says otherwise, it passes only if the scenario succeeds, the kernel does not warn, no
-//! limit is broken, the driver logs nothing but its one line for a probe, and the guest prints
-//! nothing.
+//! limit of the pins or the signal is broken, the driver logs nothing but the mode that is sent, and
+//! the guest prints nothing.
 
 use super::{Context, Test};
 use crate::{
@@ -14,12 +14,13 @@ use crate::{
         needs::Need,
         outcome::Outcome,
         scenario::{self, is_probe_line, Eeprom, Scenario, MANUAL_HOST, REPLACEMENT_EDID},
+        signal::Signal,
         Machine,
     },
     provision::guest::Guest,
     waveform::Pin,
 };
-use anyhow::{bail, ensure, Context as _, Result};
+use anyhow::{ensure, Context as _, Result};
 use std::path::Path;
 
 type Check = Box<dyn Fn(&Outcome) -> Result<()> + Send>;
@@ -36,6 +37,8 @@ pub struct Case {
     printed: Vec<&'static str>,
     /// Limits that the board, or the script, breaks whatever the driver does.
     excused: Vec<&'static str>,
+    /// Each is a part of one fault of the signal, which must be found.
+    signal_faults: Vec<&'static str>,
     checks: Vec<Check>,
     advice: Vec<Advice>,
 }
@@ -53,6 +56,7 @@ pub fn case(name: impl Into<String>) -> Case {
         tolerated: Vec::new(),
         printed: Vec::new(),
         excused: Vec::new(),
+        signal_faults: Vec::new(),
         checks: Vec::new(),
         advice: Vec::new(),
     }
@@ -161,6 +165,32 @@ impl Case {
         })
     }
 
+    /// Expects the signal to have these faults, and no others.
+    pub fn breaks_signal(mut self, parts: &[&'static str]) -> Self {
+        self.signal_faults.extend(parts);
+        self
+    }
+
+    /// Expects the panel to show one signal, with this clock and horizontal total, and the state
+    /// file to give that clock or else to say that it cannot know.
+    pub fn shows(self, khz: u32, h_total: u32) -> Self {
+        self.check(move |outcome| {
+            let figures = |signal: &Signal| (signal.khz(), signal.raster.totals.0);
+            let shown: Vec<_> = outcome.signal.shown.iter().map(figures).collect();
+            same(shown, vec![(khz, h_total)], "what was shown")?;
+            let said = outcome.values("state.txt", "sent_clock_khz").concat();
+            let can_know = !["sn65dsi83", "stm-lvds", "tc358775"]
+                .iter()
+                .any(|host| outcome.title.ends_with(host));
+            let wanted = if can_know {
+                khz.to_string()
+            } else {
+                "unknown".into()
+            };
+            same(said, wanted, "sent_clock_khz")
+        })
+    }
+
     pub fn check(mut self, check: impl Fn(&Outcome) -> Result<()> + Send + 'static) -> Self {
         self.checks.push(Box::new(check));
         self
@@ -185,7 +215,13 @@ impl Case {
 
     /// Expects the driver to bind, offer no mode, and leave the signal off.
     pub fn without_modes(self) -> Self {
-        self.logs(&["no mode", "drm.edid_firmware", "panel-timing"])
+        self.without_modes_for(&["no mode", "drm.edid_firmware", "panel-timing"])
+    }
+
+    /// The same, with a message that gives another reason.
+    pub fn without_modes_for(self, parts: &[&str]) -> Self {
+        self.logs(parts)
+            .state("sent_clock_khz", "none")
             .script("expect 0 $(modetest -M $DRM_DRIVER -c | grep -c '^  #') modes; expect_off")
             .state("mode", "none")
             .check(|outcome| {
@@ -268,9 +304,16 @@ impl Case {
     fn judge(&self, outcome: &Outcome) -> Result<()> {
         let troubles = outcome.troubles();
         ensure!(troubles.is_empty(), "{}", troubles.join("\n"));
-        if let Some(fault) = outcome.colour_fault() {
-            bail!(fault);
+        let mut faults = outcome.signal_faults();
+        for part in &self.signal_faults {
+            let before = faults.len();
+            faults.retain(|fault| !fault.contains(part));
+            ensure!(
+                faults.len() < before,
+                "no fault has {part:?}, among {faults:#?}"
+            );
         }
+        ensure!(faults.is_empty(), "{}", faults.join("\n"));
         let broken = outcome.report.broken();
         ensure!(
             broken

@@ -249,7 +249,7 @@ fn replaced() -> Vec<Case> {
     let damaged = || [&stranger(WSVGA).bytes()[..127], &[0]].concat();
     let by_debugfs = "override=$DEBUG/dri/0/LVDS-1/edid_override
         preferred() { modetest -M $DRM_DRIVER -c | awk '/preferred/ { print $12 }'; }
-        expect 76660 $(preferred) clock; cat /lib/firmware/edid.bin >$override
+        expect 76660 $(preferred) clock; blank; cat /lib/firmware/edid.bin >$override
         expect 72000 $(preferred) clock; blank; cycle; echo -n reset >$override
         expect 76660 $(preferred) clock; blank";
     let slower = Timing {
@@ -296,6 +296,7 @@ fn replaced() -> Vec<Case> {
         too_high("forced-mode-gets-no-power")
             .with(|scenario| scenario.kernel_arguments += " video=LVDS-1:1366x768")
             .script("unblank; expect_pins 0100; blank")
+            .breaks_signal(&["clock, kHz", "product of the totals"])
             .tolerates(&[super::lifecycle::SKIPPED])
             // The display driver starts its signal whatever `prepare` returns.
             .excuses(&["lvds without vdd", "vdd+ to lvds+"]),

@@ -77,9 +77,9 @@ fn follow(context: &Context) -> Result<()> {
     let root = clone.scratch("root")?;
     clone.scratch("root/boot/firmware/overlays")?;
     fs::write(clone.path.join("auo-lvds.dtso"), overlay)?;
-    let tree = "#include \"broadcom/bcm2711-rpi-4-b.dts\"\n";
+    let tree = "#include \"broadcom/bcm2711-rpi-cm4-io.dts\"\n";
     compile(own, tree, &root, &root.join("pi.dtb"))?;
-    fs::rename(root.join("pi.dtb"), clone.path.join("bcm2711-rpi-4-b.dtb"))?;
+    fs::rename(root.join("pi.dtb"), clone.path.join("bcm2711-rpi-cm4.dtb"))?;
 
     // Another copy of the source would rebuild the shared runtime under other tests' feet.
     let make = clone.make(&kernel, &kernel.build);

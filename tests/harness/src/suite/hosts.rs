@@ -11,7 +11,7 @@ use super::{
     Context, Test,
 };
 use crate::{
-    datasheet::{Timing, PANELS, VDD_OFF},
+    datasheet::{Panel, Timing, PANELS, VDD_OFF},
     machine::{
         host::{Host, ENCODER, HOSTS},
         needs::{Need, Unmet},
@@ -20,11 +20,11 @@ use crate::{
     },
     provision::{checkout, kernel::Kernel},
 };
-use anyhow::{ensure, Context as _, Result};
+use anyhow::{ensure, Result};
 
 const B133: &str = "auo,b133xw02";
 /// What a VDD that stays on costs.
-const UPPER_LIMITS: &[&str] = &["vdd+ to lvds+", "lvds- to vdd-"];
+pub const UPPER_LIMITS: &[&str] = &["vdd+ to lvds+", "lvds- to vdd-"];
 
 const SOUND_IMX_LDB: Need = Need::Code(
     "drivers/gpu/drm/imx/ipuv3/imx-ldb.c",
@@ -37,7 +37,7 @@ fn behind(host: &str, name: &str) -> Case {
 }
 
 /// Returns whether this kernel's driver never calls the panel.
-fn is_dead(host: &Host, series: (u32, u32)) -> bool {
+pub fn is_dead(host: &Host, series: (u32, u32)) -> bool {
     host.name == "rockchip-lvds" && series >= (7, 3)
 }
 
@@ -61,13 +61,18 @@ pub fn as_expected(case: Case, kernel: &Kernel) -> Case {
         case.unloaded().script(&script).breaks(UPPER_LIMITS)
     };
     let format = match host.name {
-        "rcar-lvds" | "stm-lvds" | "tc358775" => "jeida-24",
+        "rcar-lvds" | "stm-lvds" => "jeida-24",
         "vc4-dpi" => "18-bit parallel",
         _ => "jeida-18",
     };
+    let transmitter = match host.name {
+        "vc4-dpi" => ENCODER,
+        "vc4-dsi" => "sn65dsi83",
+        name => name,
+    };
     let lights = if is_dead(host, series) { 0 } else { 2 };
     let case = sends(case, format)
-        .state("host", host.name.replace("vc4-dpi", ENCODER).as_str())
+        .state("host", transmitter)
         .lights(lights);
     match host.name {
         "tc358775" => {
@@ -82,25 +87,53 @@ pub fn as_expected(case: Case, kernel: &Kernel) -> Case {
                 })
         }
         "sun4i" | "stm-lvds" => late_start(case).logs(&[host.name, "keeping VDD on", "50 ms"]),
-        _ if is_dead(host, series) => late_start(case).logs(&["never calls the panel", "50 ms"]),
+        _ if is_dead(host, series) => late_start(case)
+            .logs(&["never calls the panel", "50 ms"])
+            // With no modes from the panel, the DRM core makes up 1024x768.
+            .breaks_signal(&["the signal's"]),
         _ => case.breaks(&[]),
     }
 }
 
+/// Returns the clock and the horizontal total that B101XTN01.1 and B133XW02 get behind a host.
+fn clocks_behind(host: &Host) -> [(u32, u32); 2] {
+    match host.name {
+        // 1039.5 MHz / 14
+        "fsl-ldb" => [(74_250, 1544), (74_250, 1560)],
+        // 400 MHz / 5 and / 6
+        "rcar-lvds" => [(80_000, 1664), (66_667, 1426)],
+        // 500 MHz / 7, and 3 GHz / 7 over six bits a lane
+        "rockchip-lvds" | "vc4-dsi" => [(71_429, 1486), (71_429, 1501)],
+        // 492 and 486 MHz / 7
+        "sun4i" => [(70_286, 1462), (69_429, 1459)],
+        // 750 MHz over a divider with steps of 1/256
+        "vc4-dpi" => [(69_996, 1456), (69_289, 1456)],
+        // 40 MHz * 364 / 30 / 7
+        "stm-lvds" => [(70_000, 1456), (69_286, 1456)],
+        _ => [(70_000, 1456), (69_300, 1456)],
+    }
+}
+
 fn every_host() -> Vec<Test> {
-    let pairs = HOSTS
-        .iter()
-        .flat_map(|host| [(host, &PANELS[0]), (host, &PANELS[2])]);
-    let test = |(host, panel): (&'static Host, &'static crate::datasheet::Panel)| {
+    let pairs = HOSTS.iter().flat_map(|host| {
+        [&PANELS[0], &PANELS[2]]
+            .into_iter()
+            .zip(clocks_behind(host))
+            .map(move |pair| (host, pair))
+    });
+    let test = |(host, (panel, (khz, total))): (&'static Host, (&'static Panel, (u32, u32)))| {
         Test::new(
             format!("hosts/{}/{}", host.name, panel.limits.name),
             move |context| {
                 let case = behind(host.name, "")
                     .panel(panel.compatible)
                     .script_file("any-board");
-                as_expected(case, &context.machine()?.kernel)
-                    .run(context)
-                    .map(drop)
+                let kernel = &context.machine()?.kernel;
+                let case = match is_dead(host, kernel.source.series) {
+                    true => case,
+                    false => case.shows(khz, total),
+                };
+                as_expected(case, kernel).run(context).map(drop)
             },
         )
     };
@@ -140,10 +173,11 @@ fn particulars() -> Vec<Case> {
         behind("imx-ldb", "dual-channel")
             .generic()
             .edid(stranger(full_hd).bytes())
-            .logs(&["too fast for one LVDS link", "fsl,dual-channel"])
+            .without_modes_for(&["imx-ldb takes 0 to 85000 kHz on one link", "fsl,dual-channel"])
             .followed(|case| case.dts("&transmitter { fsl,dual-channel; };").state("links", "2")),
         behind("rcar-lvds", "porches")
             .panel("auo,b140xw02")
+            .dts(super::signal::RCAR_SYNTHESISER)
             .modes(Timing::new(69_300, [1366, 25, 22, 23], [768, 3, 6, 26]), "descriptor", &[]),
         behind("sn65dsi83", "slow-bus")
             .panel(B133)
@@ -241,10 +275,7 @@ fn wrong_colours_are_seen(context: &Context) -> Result<()> {
         ..Scenario::default()
     })?;
     outcome.save(&context.out)?;
-    says(
-        &outcome.colour_fault().context("the colours passed")?,
-        "sends vesa-24",
-    )
+    says(&outcome.signal_faults().concat(), "sends vesa-24")
 }
 
 fn claim_behind_imx_ldb(context: &Context) -> Result<()> {

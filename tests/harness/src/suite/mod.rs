@@ -29,6 +29,8 @@ mod lifecycle;
 mod panels;
 mod runtime;
 mod samples;
+mod signal;
+mod signal_demo;
 mod source;
 mod supplies;
 pub mod synthetic;
@@ -145,6 +147,8 @@ fn everyday_tests() -> Vec<Test> {
         demo::tests,
         users_board::tests,
         hosts::tests,
+        signal::tests,
+        signal_demo::tests,
         edid::tests,
         edid_files::tests,
         || lifecycle::tests(Arch::Arm),

@@ -20,36 +20,58 @@ use std::fs;
 
 const VENICE: &str = "freescale/imx8mm-venice-gw72xx-0x";
 const PI: &str = "broadcom/bcm2711-rpi-4-b";
+const CM4: &str = "broadcom/bcm2711-rpi-cm4-io";
 
-/// Each overlay, the mainline board that it is for, and its transmitter.
-const OVERLAYS: [(&str, &str, &str); 7] = [
-    ("imx6q-wandboard-ldb", "nxp/imx/imx6q-wandboard", "imx-ldb"),
-    ("imx8mm-venice-sn65dsi83", VENICE, "sn65dsi83"),
-    ("imx8mm-venice-tc358775", VENICE, "tc358775"),
-    ("imx8mp-evk-ldb", "freescale/imx8mp-evk", "fsl-ldb"),
-    ("rpi-dpi-encoder", PI, "vc4-dpi"),
-    ("rpi-dsi-sn65dsi83", PI, "sn65dsi83"),
+/// Each overlay, the mainline board that it is for, its transmitter, and the clock and the horizontal
+/// total that its panel gets.
+const OVERLAYS: [(&str, &str, &str, (u32, u32)); 7] = [
+    (
+        "imx6q-wandboard-ldb",
+        "nxp/imx/imx6q-wandboard",
+        "imx-ldb",
+        (70_000, 1456),
+    ),
+    (
+        "imx8mm-venice-sn65dsi83",
+        VENICE,
+        "sn65dsi83",
+        (69_300, 1456),
+    ),
+    ("imx8mm-venice-tc358775", VENICE, "tc358775", (69_300, 1456)),
+    (
+        "imx8mp-evk-ldb",
+        "freescale/imx8mp-evk",
+        "fsl-ldb",
+        (70_000, 1456),
+    ),
+    ("rpi-dpi-encoder", PI, "vc4-dpi", (69_996, 1456)),
+    ("rpi-dsi-sn65dsi83", CM4, "vc4-dsi", (71_429, 1486)),
     (
         "sun7i-a20-olinuxino-lvds",
         "allwinner/sun7i-a20-olinuxino-micro",
         "sun4i",
+        (71_143, 1441),
     ),
 ];
 
-/// Runs the panel's node and its suppliers behind the transmitter's own driver.
-fn run_behind(context: &Context, root: &Node, host: &str) -> Result<()> {
+/// Runs the panel's node and its suppliers behind the transmitter's own driver, on the tree's clocks.
+fn run_behind(context: &Context, root: &Node, host: &str, (khz, total): (u32, u32)) -> Result<()> {
     let panel = root.at("/panel").context("the sample has no panel")?;
     let compatibles = panel.strings("compatible");
     let mut scenario = boards::scenario(&lift(root, panel, &compatibles)?, &compatibles[0]);
     scenario.host = Host::named(host)?;
-    let case = case("").with(|own| *own = scenario);
+    ensure!(
+        scenario.boards_transmitter().is_some(),
+        "it was not taken for {host}"
+    );
+    let case = case("").with(|own| *own = scenario).shows(khz, total);
     as_expected(case, &context.machine()?.kernel)
         .run(context)
         .map(drop)
 }
 
 /// The overlay must add no complaint to those that the board draws by itself.
-fn validate(context: &Context, overlay: &str, board: &str, host: &str) -> Result<()> {
+fn validate(context: &Context, overlay: &str, board: &str) -> Result<Node> {
     let kernel = &context.machine()?.kernel;
     let (schemas, work) = (Schemas::provision(kernel)?, tempfile::tempdir()?);
     let dtb = work.path().join("board.dtb");
@@ -77,8 +99,7 @@ fn validate(context: &Context, overlay: &str, board: &str, host: &str) -> Result
             && !complaint.contains("/soc/dsi@7e700000: unnecessary #address-cells")
     });
     ensure!(added.is_empty(), "{}", added.join("\n"));
-
-    run_behind(context, &Node::read(&dtb)?, host)
+    Node::read(&dtb)
 }
 
 /// The checks of the samples must be able to fail.
@@ -157,9 +178,9 @@ fn minimal_driver(context: &Context) -> Result<()> {
 }
 
 pub fn tests() -> Vec<Test> {
-    let overlays = OVERLAYS.map(|(overlay, board, host)| {
+    let overlays = OVERLAYS.map(|(overlay, board, host, signal)| {
         Test::new(format!("samples/{overlay}"), move |context| {
-            validate(context, overlay, board, host)
+            run_behind(context, &validate(context, overlay, board)?, host, signal)
         })
         .needs(Need::OwnCrate)
     });

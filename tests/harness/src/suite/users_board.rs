@@ -34,7 +34,7 @@ const VENDORS: &str = r#"ldb: ldb { compatible = "fsl,imx6q-ldb"; fsl,dual-chann
         enable-gpios = <&gpio 20 0>, <&gpio 21 0>; bus-format = <0x1011>; init-delay-ms = <7>;
         avdd-supply = <&led>; pinctrl-0 = <&led>;
         display-timings { native-mode = <&second>; first { };
-            second: second { clock-frequency = <140000000>; doubleclk;
+            second: second { clock-frequency = <148500000>; doubleclk;
             hactive = <1920>; hfront-porch = <48>; hsync-len = <32>; hback-porch = <80>;
             vactive = <1080>; vfront-porch = <3>; vsync-len = <6>; vback-porch = <14>; }; };
         port { in: endpoint { remote-endpoint = <&out>; }; }; };"#;
@@ -186,7 +186,7 @@ fn whole_node(context: &Context, host: &str) -> Result<()> {
         "display-timings has what this driver does not read; correct or remove it: doubleclk\n",
         "stand-in: avdd-supply, pinctrl-0: the same names, pointing nowhere",
         "stand-in: GPIO [21] of /gpio: <&gpio1 4>",
-        "programmed vesa-24",
+        "vesa-24               vesa-24 ",
         "vdd- to vdd+ board        ≥ 1500",
     ] {
         says(&said, wanted)?;
@@ -205,7 +205,7 @@ fn unread_dual_flag(context: &Context) -> Result<()> {
     let said = demo
         .env("PANEL", GENERIC_COMPATIBLE)
         .env("HOST", "fsl-ldb")
-        .text()?;
+        .refusal()?;
     says(&said, "does not read fsl,dual-channel")
 }
 

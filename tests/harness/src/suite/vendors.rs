@@ -5,6 +5,7 @@
 use super::{
     case::{case, group, same, Case},
     panels::JEIDA_18,
+    signal::{video_pll, RCAR_SYNTHESISER},
     synthetic::Edid,
     Test,
 };
@@ -102,6 +103,7 @@ fn formats() -> Vec<Case> {
     let sends = |name: &str, content: &str, format: &'static str| {
         timed(name, content)
             .behind("fsl-ldb")
+            .dts(&video_pll(994_000_000))
             .check(move |outcome| same(outcome.programmed_format(), Some(format), "the format"))
     };
     vec![
@@ -139,7 +141,12 @@ fn formats() -> Vec<Case> {
             .logs(&["colour depth is not known"]),
         case("bus-format-on-a-model")
             .node("bus-format = <0x1011>; bpc = <8>;")
-            .logs(&["bus-format asks for vesa-24", "wrong colours", "<0x1010>"])
+            .logs(&[
+                "ignoring bus-format",
+                "vesa-24",
+                "wrong colours",
+                "<0x1010>",
+            ])
             .logs(&["ignoring bpc"])
             .connector("bus_format", JEIDA_18)
             .mended_by("&panel { bus-format = <0x1010>; /delete-property/ bpc; };"),
@@ -148,16 +155,23 @@ fn formats() -> Vec<Case> {
             // Whether it lights at all depends on the kernel.
             .script("true")
             .dts("&transmitter { status = \"disabled\"; };")
-            .logs(&["goes by data-mapping alone", "\"jeida-24\""])
+            .logs(&[
+                "fewer colours",
+                "by bus-format",
+                "data-mapping to \"jeida-24\"",
+            ])
+            .state("bus_format", "jeida-18")
             .tolerates(&["never calls the panel"]),
         // Bit 8 of LVDCR0 mirrors.
         timed("data-mirror", VESA)
             .node("data-mirror;")
             .behind("rcar-lvds")
+            .dts(RCAR_SYNTHESISER)
             .check(|outcome| {
+                let last = outcome.recording.readings.last();
                 same(
-                    outcome.file("format").trim().parse::<u32>()? >> 8 & 1,
-                    1,
+                    last.map(|last| last.control[0] >> 8 & 1),
+                    Some(1),
                     "the mirror bit",
                 )
             }),
@@ -309,10 +323,16 @@ fn timings() -> Vec<Case> {
             .mended_by(&with_flags("de-active = <1>;")),
     ];
     // The others hold VDD or break a limit, whatever the timing.
-    for host in ["imx-ldb", "fsl-ldb", "rcar-lvds", "sn65dsi83"] {
+    for (host, clock) in [
+        ("imx-ldb", ""),
+        ("fsl-ldb", &video_pll(980_000_000)),
+        ("rcar-lvds", RCAR_SYNTHESISER),
+        ("sn65dsi83", ""),
+    ] {
         cases.push(
             no_porches(&format!("no-porches-behind-{host}"))
                 .behind(host)
+                .dts(clock)
                 .lights(2),
         );
     }
@@ -479,8 +499,8 @@ fn links() -> Vec<Case> {
     vec![
         full_hd("dual-channel-behind-fsl-ldb", "fsl-ldb")
             .dts("&transmitter { fsl,dual-channel; };")
-            .logs(&["does not read fsl,dual-channel", "port@0 and port@1"])
-            .script("true")
+            .logs(&["does not read fsl,dual-channel", "port@0", "port@1"])
+            .without_modes_for(&["fsl-ldb takes 0 to 80000 kHz on one link"])
             .state("links", "1")
             .followed(|case| {
                 case.dts(TWO_LINKS)
@@ -491,7 +511,7 @@ fn links() -> Vec<Case> {
         full_hd("two-ports-behind-imx-ldb", "imx-ldb")
             .dts(TWO_LINKS)
             .dts("&panel_in { remote-endpoint = <&host_out>; };")
-            .logs(&["too fast for one LVDS link", "set fsl,dual-channel"])
+            .without_modes_for(&["port@0 and port@1", "one link", "set fsl,dual-channel"])
             .state("links", "1"),
         full_hd("rockchips-two-links", "rockchip-lvds")
             .dts(r#"&transmitter { rockchip,output = "duallvds"; status = "disabled"; };"#)

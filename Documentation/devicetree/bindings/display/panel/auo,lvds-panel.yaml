@@ -104,6 +104,18 @@ properties:
       What vendors' trees have in the place of data-mapping. The values stand
       for jeida-18, vesa-24 and jeida-24.
 
+  rockchip,data-mapping:
+    $ref: /schemas/types.yaml#/definitions/string
+    enum: [jeida, vesa]
+    description:
+      What Rockchip's older trees have in the place of data-mapping. The values
+      stand for jeida-24 and vesa-24.
+
+  rockchip,data-width:
+    $ref: /schemas/types.yaml#/definitions/uint32
+    enum: [18, 24]
+    description: With 18, the format is jeida-18 whatever the mapping.
+
   bpc:
     $ref: /schemas/types.yaml#/definitions/uint32
     enum: [6, 8]

@@ -5,8 +5,10 @@
 use crate::{
     abstractions::{
         connector::{Connector, Orientation},
+        mode::Mode,
         panel::Operations,
     },
+    config::{signal::Offer, Config},
     power::{pins::Pins, sequencer::Sequencer},
     setup::Setup,
     state_file,
@@ -19,6 +21,28 @@ pub(crate) struct LvdsPanel {
     pub(crate) power: KBox<Sequencer<Pins>>,
 }
 
+fn describe_to(connector: &mut Connector<'_>, config: &Config, offer: &Offer) -> Result {
+    if let Some(edid) = &config.edid {
+        connector.set_edid(edid.block(), &|mode| offer.accepts_edid_mode(config, mode))?;
+    }
+    connector.set_info(&config.info)?;
+    if let Some(format) = config.parallel_format {
+        connector.set_parallel_format(format)?;
+    }
+    if let Some(edge) = config.clock_edge {
+        connector.set_clock_edge(edge);
+    }
+    if let Some(edge) = config.sync_edge {
+        connector.set_sync_edge(edge);
+    }
+    if config.mirrors_data {
+        connector.mirror_data();
+    }
+    connector.add_mode(&offer.preferred.mode, true)?;
+    let mut others = offer.datasheet_modes.iter();
+    others.try_for_each(|mode| connector.add_mode(mode, false))
+}
+
 impl Operations for LvdsPanel {
     fn prepare(&mut self) -> Result {
         // User space can force a mode on a connector that offers none.
@@ -28,7 +52,16 @@ impl Operations for LvdsPanel {
         self.power.prepare()
     }
 
+    fn mode_set(&mut self, mode: Result<Mode>) {
+        self.setup.start(mode);
+    }
+
     fn enable(&mut self) -> Result {
+        // VDD stays, since the signal comes whatever we do. The bootloader may have left a light.
+        if !self.setup.may_light() {
+            self.power.disable();
+            return Ok(());
+        }
         self.power.enable()
     }
 
@@ -38,6 +71,7 @@ impl Operations for LvdsPanel {
 
     fn unprepare(&mut self) {
         self.power.unprepare();
+        self.setup.stop();
     }
 
     fn get_modes(&mut self, connector: &mut Connector<'_>) -> Result {
@@ -56,34 +90,18 @@ impl Operations for LvdsPanel {
             }
             connector.clear_edid()?;
         }
-        let config = &self.setup.config;
-        let Some(preferred) = &config.preferred else {
-            self.setup.report_no_mode();
-            // No host will enable this panel, so none would darken it before its signal stops.
-            self.power.disable_if_unused();
-            connector.refuse_fallback_modes();
-            return Ok(());
-        };
-        if let Some(edid) = &config.edid {
-            connector.set_edid(edid.block(), &|mode| config.accepts_edid_mode(mode))?;
+        self.setup.make_offer()?;
+        match self.setup.offer() {
+            Some(offer) => describe_to(connector, &self.setup.config, offer)?,
+            None => {
+                // No host will enable this panel, so none would darken it before its signal stops.
+                self.power.disable_if_unused();
+                connector.refuse_fallback_modes();
+            }
         }
-        connector.set_info(&config.info)?;
-        if let Some(format) = config.parallel_format {
-            connector.set_parallel_format(format)?;
-        }
-        if let Some(edge) = config.clock_edge {
-            connector.set_clock_edge(edge);
-        }
-        if let Some(edge) = config.sync_edge {
-            connector.set_sync_edge(edge);
-        }
-        if config.mirrors_data {
-            connector.mirror_data();
-        }
-        connector.add_mode(&preferred.mode, true)?;
-        config
-            .datasheet_modes(&self.setup.firmware.host)
-            .try_for_each(|mode| connector.add_mode(&mode, false))
+        self.setup.vet_command_line(connector);
+        self.setup.check_rotation(connector);
+        Ok(())
     }
 
     fn orientation(&self) -> Orientation {

@@ -27,13 +27,19 @@ pub(crate) fn write(
         config.model_name(),
         property::text(&firmware.settings.label)
     ))?;
-    match &config.preferred {
-        Some(preferred) => f.write_fmt(fmt!(
-            "mode: {}\nmode_source: {}\n",
-            preferred.mode,
-            preferred.source_name()
-        ))?,
-        None => f.write_str("mode: none\nmode_source: none\n")?,
+    match setup.signal() {
+        Some(signal) => {
+            f.write_fmt(fmt!(
+                "mode: {}\nmode_source: {}\n",
+                signal.mode,
+                signal.source
+            ))?;
+            match signal.sent_khz {
+                Some(khz) => f.write_fmt(fmt!("sent_clock_khz: {}\n", khz))?,
+                None => f.write_str("sent_clock_khz: unknown\n")?,
+            }
+        }
+        None => f.write_str("mode: none\nmode_source: none\nsent_clock_khz: none\n")?,
     }
     match &config.edid {
         Some(edid) => f.write_fmt(fmt!("edid: {}\n", edid))?,
@@ -48,7 +54,7 @@ pub(crate) fn write(
         "bus_format: {}\nbpc: {}\nlinks: {}\npower: {}\n",
         mapping_name(info.bus_format),
         info.bpc,
-        if firmware.host.is_dual_link { "2" } else { "1" },
+        firmware.host.links(),
         state
     ))?;
     f.write_str("brightness: ")?;

@@ -30,6 +30,21 @@ impl Warnings {
     /// Logs a line, once. Text from firmware must be escaped, as [`kernel::str::BStr`] does.
     #[inline(never)]
     pub(crate) fn add(&mut self, line: fmt::Arguments<'_>) {
+        if let Some(dev) = self.device_if_new(line) {
+            dev_warn!(dev, "{}\n", line);
+        }
+    }
+
+    /// The same, for a mistake that costs the picture or its colours.
+    #[inline(never)]
+    pub(crate) fn error(&mut self, line: fmt::Arguments<'_>) {
+        if let Some(dev) = self.device_if_new(line) {
+            dev_err!(dev, "{}\n", line);
+        }
+    }
+
+    /// Notes a line, and returns the device to log it for unless it has been said.
+    fn device_if_new(&mut self, line: fmt::Arguments<'_>) -> Option<&Device> {
         // Without memory, the line may come twice.
         if let Ok(text) = CString::try_from_fmt(line) {
             if self
@@ -37,12 +52,10 @@ impl Warnings {
                 .iter()
                 .any(|old| old.to_bytes() == text.to_bytes())
             {
-                return;
+                return None;
             }
             let _ = self.said.push(text, GFP_KERNEL);
         }
-        if let Some(dev) = &self.dev {
-            dev_warn!(dev, "{}\n", line);
-        }
+        self.dev.as_deref()
     }
 }

@@ -25,12 +25,15 @@ fn cell(machine: &Machine, host: Option<&'static Host>, driver: Driver) -> Resul
         ..Scenario::default()
     })?;
     let broken = outcome.report.broken();
+    let faults = outcome.signal_faults();
+    let is_of_colours = |fault: &String| fault.starts_with("wrong colours");
     let remarks = [
         (
             broken.iter().any(|rule| rule == "lvds without vdd"),
             ", signal without VDD",
         ),
-        (outcome.colour_fault().is_some(), ", wrong colours"),
+        (faults.iter().any(is_of_colours), ", wrong colours"),
+        (!faults.iter().all(is_of_colours), ", wrong clock"),
         (outcome.waveform.times(LIGHT).is_empty(), ", dark"),
         (!outcome.kernel_warnings().is_empty(), ", kernel warning"),
     ];

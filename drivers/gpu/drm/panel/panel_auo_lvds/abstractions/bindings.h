@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 
 #include <linux/backlight.h>
+#include <linux/clk.h>
 #include <linux/delay.h>
 #include <linux/device.h>
 #include <linux/gpio/consumer.h>
@@ -17,8 +18,10 @@
 
 #include <drm/drm_bridge.h>
 #include <drm/drm_connector.h>
+#include <drm/drm_crtc.h>
 #include <drm/drm_device.h>
 #include <drm/drm_edid.h>
+#include <drm/drm_encoder.h>
 #include <drm/drm_managed.h>
 #include <drm/drm_modes.h>
 #include <drm/drm_panel.h>
@@ -47,12 +50,18 @@ enum {
 bool panel_rs_backlight_is_lit_if(struct backlight_device *bd, bool is_allowed);
 int panel_rs_backlight_set(struct backlight_device *bd, bool on);
 s64 panel_rs_boottime_us(void);
+bool panel_rs_connector_cmdline_mode(struct drm_connector *connector, struct drm_display_mode *out);
 int panel_rs_connector_count(const struct drm_device *drm);
+bool panel_rs_connector_crtc_mode(struct drm_device *drm, u32 id, struct drm_display_mode *out);
+bool panel_rs_connector_has_orientation(const struct drm_connector *connector);
 void panel_rs_connector_set_orientation(struct drm_connector *connector, int orientation);
 const char *panel_rs_dev_name(const struct device *dev);
 bool panel_rs_is_restarting(void);
 void panel_rs_list_del(struct list_head *entry);
 void panel_rs_module_put(void);
+unsigned long panel_rs_of_clk_parent_rate(struct device_node *np, const char *name);
+unsigned long panel_rs_of_clk_round_rate(struct device_node *np, const char *name,
+					 unsigned long rate);
 bool panel_rs_of_is_shared(const struct device_node *np, const char *name);
 const char *panel_rs_of_name(const struct device_node *np);
 struct device_node *panel_rs_of_node_get(struct device_node *np);

@@ -24,9 +24,67 @@ s64 panel_rs_boottime_us(void)
 	return ktime_to_us(ktime_get_boottime());
 }
 
+/* Gives the mode that the core will make up for video=, if no probed one answers to that. */
+bool panel_rs_connector_cmdline_mode(struct drm_connector *connector, struct drm_display_mode *out)
+{
+	struct drm_cmdline_mode *asked = &connector->cmdline_mode;
+	struct drm_display_mode *mode;
+
+	if (!asked->specified)
+		return false;
+	list_for_each_entry(mode, &connector->probed_modes, head) {
+		if (mode->hdisplay == asked->xres && mode->vdisplay == asked->yres &&
+		    (!asked->refresh_specified || drm_mode_vrefresh(mode) == asked->refresh))
+			return false;
+	}
+
+	mode = drm_mode_create_from_cmdline_mode(connector->dev, asked);
+	if (!mode)
+		return false;
+	drm_mode_copy(out, mode);
+	drm_mode_destroy(connector->dev, mode);
+	return true;
+}
+
 int panel_rs_connector_count(const struct drm_device *drm)
 {
 	return READ_ONCE(drm->mode_config.num_connector);
+}
+
+/*
+ * A commit may free the atomic states under a reader that is outside it. So this follows the legacy
+ * pointers, which the helpers set before they enable anything, and which lead only to objects that
+ * live as long as the display.
+ */
+bool panel_rs_connector_crtc_mode(struct drm_device *drm, u32 id, struct drm_display_mode *out)
+{
+	struct drm_connector *connector;
+	struct drm_encoder *encoder;
+	struct drm_crtc *crtc;
+
+	if (!READ_ONCE(drm->registered))
+		return false;
+	connector = drm_connector_lookup(drm, NULL, id);
+	if (!connector)
+		return false;
+
+	encoder = READ_ONCE(connector->encoder);
+	crtc = encoder ? READ_ONCE(encoder->crtc) : NULL;
+	if (crtc)
+		drm_mode_copy(out, &crtc->mode);
+	drm_connector_put(connector);
+	return crtc;
+}
+
+bool panel_rs_connector_has_orientation(const struct drm_connector *connector)
+{
+	const struct drm_property *wanted = connector->dev->mode_config.panel_orientation_property;
+
+	for (int i = 0; i < connector->properties.count; i++) {
+		if (connector->properties.properties[i] == wanted)
+			return true;
+	}
+	return false;
 }
 
 /* For a display that has not asked. Once it is registered, its connector can gain no property. */
@@ -57,6 +115,31 @@ void panel_rs_list_del(struct list_head *entry)
 void panel_rs_module_put(void)
 {
 	module_put(THIS_MODULE);
+}
+
+/* This and the next return 0 if the node has no such clock. */
+unsigned long panel_rs_of_clk_parent_rate(struct device_node *np, const char *name)
+{
+	struct clk *clk = of_clk_get_by_name(np, name);
+	unsigned long rate;
+
+	if (IS_ERR(clk))
+		return 0;
+	rate = clk_get_rate(clk_get_parent(clk));
+	clk_put(clk);
+	return rate;
+}
+
+unsigned long panel_rs_of_clk_round_rate(struct device_node *np, const char *name,
+					 unsigned long rate)
+{
+	struct clk *clk = of_clk_get_by_name(np, name);
+
+	if (IS_ERR(clk))
+		return 0;
+	rate = clk_round_rate(clk, rate);
+	clk_put(clk);
+	return IS_ERR_VALUE(rate) ? 0 : rate;
 }
 
 static bool panel_rs_is_enabled_throughout(struct device_node *np)

@@ -2,24 +2,21 @@
 
 //! What the display driver is told besides the modes.
 
-use super::host;
+use super::Miswired;
 use crate::{
     abstractions::{
         connector::{BusFormat, DataEnable, DisplayInfo, Subpixels},
         LINUX_IS_MAINLINE,
     },
     datasheet::model::Model,
-    firmware::{
-        edid::Edid,
-        settings::{mapping_name, Settings},
-        timing::Timing,
-        Firmware,
-    },
+    firmware::{edid::Edid, settings::mapping_name, timing::Timing, Firmware},
+    transmitter::Formats,
     warnings::Warnings,
 };
 use kernel::prelude::*;
 
-/// A guess at the format is only worth a warning if the panel `has_mode`.
+/// Also returns whether a known model would get wrong colours. A guess at the format is only worth
+/// a warning if the panel `has_mode`.
 pub(super) fn display_info(
     firmware: &Firmware,
     model: Option<&Model>,
@@ -27,11 +24,11 @@ pub(super) fn display_info(
     timing: Option<&Timing>,
     has_mode: bool,
     warnings: &mut Warnings,
-) -> DisplayInfo {
+) -> (DisplayInfo, Result<(), Miswired>) {
     let settings = &firmware.settings;
     let panel_bpc = model.map(|model| model.bpc).or_else(|| edid?.bpc());
-    let wanted = wanted_format(settings, panel_bpc, model.is_none() && has_mode, warnings);
-    let bpc = match (wanted, panel_bpc.or(settings.bpc)) {
+    let wanted = wanted_format(firmware, model, panel_bpc, has_mode, warnings);
+    let bpc = match (wanted.format, panel_bpc.or(settings.bpc)) {
         (BusFormat::Jeida18, _) | (BusFormat::Jeida24, Some(6)) => 6,
         _ => 8,
     };
@@ -41,62 +38,133 @@ pub(super) fn display_info(
             "the panel or its format has another depth; remove it",
         );
     }
-    let bus_format = host::sendable(firmware, wanted, bpc, warnings);
+    let (bus_format, verdict) = match fixed_format(firmware) {
+        Some(fixed) => {
+            let verdict = check_colours(firmware, model, fixed, wanted, bpc, warnings);
+            (fixed.format, verdict)
+        }
+        None => (sendable(firmware, wanted.format, bpc, warnings), Ok(())),
+    };
     let (width, height) = model
         .map(|model| model.size_mm)
         .or(edid.map(Edid::size_mm))
         .unwrap_or((0, 0));
-    DisplayInfo {
+    let info = DisplayInfo {
         size_mm: (
             settings.width_mm.unwrap_or(width),
             settings.height_mm.unwrap_or(height),
         ),
-        bpc: if bus_format == BusFormat::Jeida18 {
-            6
-        } else {
-            bpc
+        bpc: match bus_format {
+            BusFormat::Jeida18 => 6,
+            BusFormat::Jeida24 => bpc,
+            BusFormat::Vesa24 => 8,
         },
         bus_format,
         data_enable: data_enable(timing, model, warnings),
         subpixels: model.map_or(Subpixels::Unknown, |model| model.subpixels),
+    };
+    (info, verdict)
+}
+
+/// A format, and the property or the like that gives it.
+#[derive(Clone, Copy)]
+struct Stated {
+    format: BusFormat,
+    by: &'static str,
+}
+
+fn stated(format: Option<BusFormat>, by: &'static str) -> Option<Stated> {
+    format.map(|format| Stated { format, by })
+}
+
+fn formats(firmware: &Firmware) -> Formats {
+    let transmitter = firmware.host.transmitter;
+    transmitter.map_or(Formats::All, |entry| entry.formats)
+}
+
+/// Returns the format that the transmitter sends whatever it is asked for, if there is one.
+fn fixed_format(firmware: &Firmware) -> Option<Stated> {
+    match formats(firmware) {
+        Formats::OnlyVesa24 => stated(Some(BusFormat::Vesa24), "design"),
+        Formats::ByDataMapping if LINUX_IS_MAINLINE => {
+            stated(firmware.settings.data_mapping, "data-mapping")
+                .or(stated(Some(BusFormat::Jeida18), "the lack of data-mapping"))
+        }
+        // NXP's kernel reads it on its newer LDBs too.
+        formats if formats == Formats::ByLdbChannel || !LINUX_IS_MAINLINE => {
+            stated(firmware.host.channel_format, "fsl,data-mapping")
+        }
+        _ => None,
     }
 }
 
-/// Goes by `data-mapping`, or else `bus-format`, or else the bits a colour.
-fn wanted_format(
-    settings: &Settings,
-    panel_bpc: Option<u8>,
-    may_be_wrong: bool,
-    warnings: &mut Warnings,
-) -> BusFormat {
-    let given = settings.data_mapping.or(settings.bus_format);
-    if settings.bus_format.is_some() && settings.bus_format != given {
-        warnings.ignore("bus-format", "data-mapping says otherwise; remove one");
+/// Returns the format that the panel's node gives, and says which of its others are set aside.
+fn given_format(firmware: &Firmware, warnings: &mut Warnings) -> Option<Stated> {
+    let settings = &firmware.settings;
+    let all = [
+        stated(settings.data_mapping, "data-mapping"),
+        stated(settings.bus_format, "bus-format"),
+        stated(settings.rockchip_format, "rockchip,data-mapping"),
+    ];
+    let mut all = all.into_iter().flatten();
+    let first = all.next()?;
+    for other in all.filter(|other| other.format != first.format) {
+        warnings.add(fmt!(
+            "ignoring {}: {} says otherwise; remove one",
+            other.by,
+            first.by
+        ));
     }
-    let bpc = panel_bpc
-        .filter(|&bpc| bpc == 6)
-        .or(settings.bpc)
-        .or(panel_bpc);
-    let (doubt, format) = match (given, bpc) {
-        (Some(BusFormat::Vesa24), _) if panel_bpc == Some(6) => {
-            let (property, value) = match settings.data_mapping {
-                Some(_) => ("data-mapping", "\"jeida-18\""),
-                None => ("bus-format", "<0x1010>"),
-            };
-            warnings.add(fmt!(
-                "{} asks for vesa-24, which gives wrong colours on a 6-bit panel; set it to {}, \
-                 which is used",
-                property,
-                value
-            ));
-            return BusFormat::Jeida18;
+    Some(first)
+}
+
+/// Returns the format that the panel takes: by its node, or else by the transmitter's, or else by
+/// its bits a colour.
+fn wanted_format(
+    firmware: &Firmware,
+    model: Option<&Model>,
+    panel_bpc: Option<u8>,
+    has_mode: bool,
+    warnings: &mut Warnings,
+) -> Stated {
+    let by = model.map_or("its EDID", |_| "its compatible or EDID");
+    let given = given_format(firmware, warnings);
+    if panel_bpc == Some(6) {
+        match given {
+            Some(given) if given.format != BusFormat::Vesa24 => return given,
+            // A format that the transmitter will send all the same is an error, and said later.
+            Some(given) if fixed_format(firmware).is_none_or(|sent| sent.by != given.by) => {
+                let value = match given.by {
+                    "data-mapping" => "\"jeida-18\"",
+                    "bus-format" => "<0x1010>",
+                    _ => "\"jeida\"",
+                };
+                warnings.add(fmt!(
+                    "ignoring {}: it asks for vesa-24, which gives wrong colours on a 6-bit \
+                     panel; set it to {}",
+                    given.by,
+                    value
+                ));
+            }
+            _ => {}
         }
-        (Some(format), _) => return format,
-        (None, Some(..8)) => return BusFormat::Jeida18,
-        (None, Some(_)) => ("bit order", BusFormat::Vesa24),
-        (None, None) => ("colour depth", BusFormat::Jeida18),
+        let format = BusFormat::Jeida18;
+        return Stated { format, by };
+    }
+    let host = &firmware.host;
+    let on_the_transmitter = stated(host.channel_format, "fsl,data-mapping")
+        .or(stated(host.rockchip_format, "rockchip,data-mapping"));
+    if let Some(stated) = given.or(on_the_transmitter) {
+        return stated;
+    }
+    let (doubt, format) = match firmware.settings.bpc.or(panel_bpc) {
+        Some(..8) => (None, BusFormat::Jeida18),
+        Some(_) => (Some("bit order"), BusFormat::Vesa24),
+        None => (Some("colour depth"), BusFormat::Jeida18),
     };
-    if may_be_wrong {
+    // Where the transmitter sends something else, the error about that is advice enough.
+    let is_sent = fixed_format(firmware).is_none_or(|sent| sent.format == format);
+    if let Some(doubt) = doubt.filter(|_| model.is_none() && has_mode && is_sent) {
         warnings.add(fmt!(
             "the panel's {} is not known; using {}, so if the colours are right, set data-mapping \
              to \"{}\"",
@@ -105,7 +173,68 @@ fn wanted_format(
             mapping_name(format)
         ));
     }
-    format
+    let by = "its colour depth";
+    Stated { format, by }
+}
+
+/// Says so if a format that cannot be changed from here does not suit the panel. A known model is
+/// then kept dark. Of any other, it may be the description that is wrong.
+fn check_colours(
+    firmware: &Firmware,
+    model: Option<&Model>,
+    sent: Stated,
+    wanted: Stated,
+    bpc: u8,
+    warnings: &mut Warnings,
+) -> Result<(), Miswired> {
+    let is_vesa = |stated: Stated| stated.format == BusFormat::Vesa24;
+    // The two JEIDA formats differ only in the lowest bits, on a pair of their own.
+    let is_wrong = is_vesa(sent) != is_vesa(wanted);
+    if !is_wrong && (sent.format == wanted.format || bpc == 6) {
+        return Ok(());
+    }
+    let remedy = match (formats(firmware), wanted.format) {
+        (Formats::OnlyVesa24, _) => "use another transmitter",
+        (Formats::ByDataMapping, BusFormat::Jeida18) => "set data-mapping to \"jeida-18\"",
+        (Formats::ByDataMapping, BusFormat::Jeida24) => "set data-mapping to \"jeida-24\"",
+        (Formats::ByDataMapping, BusFormat::Vesa24) => "set data-mapping to \"vesa-24\"",
+        (_, BusFormat::Jeida18) => "set it to \"spwg\" with fsl,data-width = <18>, or remove both",
+        (_, BusFormat::Jeida24) => "set it to \"jeida\" with fsl,data-width = <24>, or remove both",
+        (_, BusFormat::Vesa24) => "set it to \"spwg\" with fsl,data-width = <24>, or remove both",
+    };
+    let (outcome, verdict) = match (is_wrong, model) {
+        (true, Some(_)) => ("no mode, for wrong colours", Err(Miswired)),
+        (true, None) => ("wrong colours", Ok(())),
+        (false, _) => ("fewer colours", Ok(())),
+    };
+    warnings.error(fmt!(
+        "{}: the panel takes {} by {}, but {} sends {} by {}; {}",
+        outcome,
+        mapping_name(wanted.format),
+        wanted.by,
+        firmware.host.name(),
+        mapping_name(sent.format),
+        sent.by,
+        remedy
+    ));
+    verdict
+}
+
+/// Returns a format that the host can send. To a 6-bit panel, the two JEIDA ones are the same.
+fn sendable(firmware: &Firmware, wanted: BusFormat, bpc: u8, warnings: &mut Warnings) -> BusFormat {
+    match (formats(firmware), wanted) {
+        (Formats::NoJeida18, BusFormat::Jeida18) => BusFormat::Jeida24,
+        (Formats::NoJeida24, BusFormat::Jeida24) => {
+            if bpc > 6 {
+                warnings.add(fmt!(
+                    "{} cannot send jeida-24; set data-mapping to \"jeida-18\", which is used",
+                    firmware.host.name()
+                ));
+            }
+            BusFormat::Jeida18
+        }
+        _ => wanted,
+    }
 }
 
 pub(super) fn mirrors_data(

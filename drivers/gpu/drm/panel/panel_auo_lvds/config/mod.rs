@@ -7,10 +7,13 @@
 
 mod backlight;
 mod delays;
+mod fit;
 mod format;
 mod host;
 mod lags;
+mod links;
 mod mode;
+pub(crate) mod signal;
 mod supplies;
 
 pub(crate) use lags::Lags;
@@ -30,7 +33,6 @@ use crate::{
     },
     firmware::{
         edid::{Edid, Fault},
-        host::Host,
         property, Firmware,
     },
     warnings::Warnings,
@@ -49,12 +51,18 @@ fn limits(model: Option<&'static Model>) -> &'static TimingLimits {
 /// What came of asking for an EDID: `None` if there is nowhere to ask.
 pub(crate) type EdidReading = Option<Result<Edid, Fault>>;
 
+/// The transmitter is set up so that no mode can reach the panel right. The log says how.
+struct Miswired;
+
 pub(crate) struct Config {
     /// The panel that is fitted, or `None` if we have no datasheet for it.
     pub(crate) model: Option<&'static Model>,
     pub(crate) edid: Option<Edid>,
-    /// Without one the panel offers no mode, and so stays off, until its EDID is replaced.
+    /// Before it is fitted to the transmitter. Without one the panel offers no mode, and so stays
+    /// off, until its EDID is replaced.
     pub(crate) preferred: Option<Preferred>,
+    /// Whether the format or the links are why there is none.
+    pub(crate) is_miswired: bool,
     pub(crate) info: DisplayInfo,
     pub(crate) parallel_format: Option<ParallelFormat>,
     pub(crate) clock_edge: Option<ClockEdge>,
@@ -92,14 +100,19 @@ impl Config {
         let timing = mode::checked_timing(firmware, model, warnings);
         let preferred = mode::prefer(firmware, model, timing, edid.zip(edid_mode), warnings);
         let has_mode = preferred.is_some();
-        let info = format::display_info(firmware, model, edid, timing, has_mode, warnings);
-        if has_mode {
+        let (info, colours) =
+            format::display_info(firmware, model, edid, timing, has_mode, warnings);
+        let links = links::check(&firmware.host, model, warnings);
+        let is_miswired = colours.and(links).is_err();
+        let preferred = preferred.filter(|_| !is_miswired);
+        if preferred.is_some() {
             host::check(firmware, &sequence, warnings);
         }
         Ok(Self {
             model,
             edid: edid.copied(),
             preferred,
+            is_miswired,
             info,
             parallel_format: host::parallel_format(&firmware.host, info.bpc, warnings),
             clock_edge: timing.and_then(|timing| timing.clock_edge),
@@ -116,34 +129,6 @@ impl Config {
 
     pub(crate) fn limits(&self) -> &'static TimingLimits {
         limits(self.model)
-    }
-
-    /// Returns whether a mode that the DRM core found in the EDID is to be offered.
-    pub(crate) fn accepts_edid_mode(&self, mode: &Mode) -> bool {
-        let is_like = |preferred: Preferred| {
-            preferred.source == mode::Source::Edid && mode.same_resolution(&preferred.mode)
-        };
-        self.preferred.is_some_and(is_like)
-            && self.limits().check(mode).is_ok()
-            && self
-                .edid
-                .as_ref()
-                .is_some_and(|edid| edid.lists_clock(mode.clock_khz))
-    }
-
-    /// Returns the datasheet's modes that are to be offered.
-    pub(crate) fn datasheet_modes<'a>(&self, host: &'a Host) -> impl Iterator<Item = Mode> + 'a {
-        // A board that gives its own timing may be unable to make any other.
-        let is_free = |preferred: Preferred| !matches!(preferred.source, mode::Source::Board(_));
-        let model = self.model.filter(|_| self.preferred.is_some_and(is_free));
-        (0..usize::MAX).map_while(move |index| {
-            let model = model?;
-            let khz = match index.checked_sub(1) {
-                None => model.mode.clock_khz,
-                Some(other) => *model.other_clocks_khz.get(other)?,
-            };
-            Some(host::fitted(host, model.mode_at(khz), &model.limits))
-        })
     }
 }
 

@@ -2,18 +2,14 @@
 
 //! Which mode is preferred.
 
-use super::{host, limits, EdidReading};
+use super::{limits, EdidReading};
 use crate::{
     abstractions::mode::Mode,
     datasheet::model::Model,
-    firmware::{edid::Edid, host::Host, timing::Timing, Firmware},
-    transmitter::TwoLinks,
+    firmware::{edid::Edid, timing::Timing, Firmware},
     warnings::Warnings,
 };
 use kernel::prelude::*;
-
-/// The fastest clock that common transmitters and laptop panels carry on one link.
-const SINGLE_LINK_KHZ: u32 = 85_000;
 
 /// The probe reads the EEPROM before it can learn of a replacement, so the bus has to go too.
 const REPLACE_EDID: &str = "give a sound EDID in drm.edid_firmware, and remove ddc-i2c-bus";
@@ -158,10 +154,6 @@ pub(super) fn prefer(
         None => from_edid().or(from_board),
     };
     let (mode, source) = chosen.or(model.map(|model| (model.mode, Source::Descriptor)))?;
-    let mode = match source {
-        Source::Board(_) => mode,
-        _ => host::fitted(&firmware.host, mode, limits(model)),
-    };
     if let (Some(timing), Some((edid, theirs))) = (timing, edid) {
         if !theirs.same_resolution(&timing.mode) {
             warnings.add(fmt!(
@@ -174,26 +166,5 @@ pub(super) fn prefer(
             ));
         }
     }
-    check_links(&firmware.host, mode.clock_khz, warnings);
     Some(Preferred { mode, source })
-}
-
-fn check_links(host: &Host, clock_khz: u32, warnings: &mut Warnings) {
-    let remedy = match host.transmitter.map(|entry| entry.two_links) {
-        Some(TwoLinks::LdbFlag) => "set fsl,dual-channel on the LDB",
-        Some(TwoLinks::RockchipOutput) => "set rockchip,output to \"duallvds\"",
-        Some(TwoLinks::Ports) | None => "describe two links, as port@0 and port@1",
-    };
-    if host.ignores_dual_flag {
-        warnings.add(fmt!(
-            "the transmitter's driver does not read fsl,dual-channel; {}",
-            remedy
-        ));
-    } else if !host.is_dual_link && clock_khz > SINGLE_LINK_KHZ {
-        warnings.add(fmt!(
-            "{} kHz is too fast for one LVDS link; {}",
-            clock_khz,
-            remedy
-        ));
-    }
 }

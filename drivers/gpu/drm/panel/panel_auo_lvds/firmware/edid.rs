@@ -125,10 +125,10 @@ impl Edid {
             .filter(|descriptor| clock_khz(descriptor) != 0)
     }
 
-    /// Returns whether a detailed timing has this clock, which tells the panel's own modes from
-    /// the standard ones that the core infers.
-    pub(crate) fn lists_clock(&self, khz: u32) -> bool {
-        self.timings().any(|timing| clock_khz(timing) == khz)
+    /// Returns the clocks of the detailed timings, which tell the panel's own modes from the
+    /// standard ones that the core infers.
+    pub(crate) fn clocks_khz(&self) -> impl Iterator<Item = u32> + '_ {
+        self.timings().map(clock_khz)
     }
 
     /// Returns the name. Laptop panels mostly put it in their last text descriptor, or have none.

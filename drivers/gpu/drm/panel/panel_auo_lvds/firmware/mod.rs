@@ -3,8 +3,10 @@
 //! What the board and the panel say of themselves: the device tree and the EDID. None is trusted.
 //!
 //! Only this module reads properties. It does so once, into values that hold no device or node.
+//! The transmitter's clocks alone are asked later.
 
 pub(crate) mod backlight;
+pub(crate) mod clock;
 pub(crate) mod edid;
 pub(crate) mod host;
 pub(crate) mod property;

@@ -44,6 +44,8 @@ pub(crate) struct Settings {
     pub(crate) data_mapping: Option<BusFormat>,
     /// What vendors' trees have in the place of `data-mapping`.
     pub(crate) bus_format: Option<BusFormat>,
+    /// What Rockchip's older trees have there.
+    pub(crate) rockchip_format: Option<BusFormat>,
     pub(crate) bpc: Option<u8>,
     pub(crate) data_mirror: bool,
     pub(crate) width_mm: Option<u16>,
@@ -58,6 +60,25 @@ fn data_mapping(value: &[u8]) -> Option<BusFormat> {
     let name = property::string(value)?;
     let is_named = |format: &&BusFormat| mapping_name(**format).as_bytes() == name;
     FORMATS.iter().find(is_named).copied()
+}
+
+fn rockchip_mapping(value: &[u8]) -> Option<BusFormat> {
+    match property::string(value)? {
+        b"jeida" => Some(BusFormat::Jeida24),
+        b"vesa" => Some(BusFormat::Vesa24),
+        _ => None,
+    }
+}
+
+/// Returns what `rockchip,data-mapping` and `rockchip,data-width` come to, on any node.
+pub(super) fn rockchip_format(node: &Node) -> Option<BusFormat> {
+    match node
+        .property(c"rockchip,data-width")
+        .and_then(property::cell)
+    {
+        Some(18) => Some(BusFormat::Jeida18),
+        _ => rockchip_mapping(node.property(c"rockchip,data-mapping")?),
+    }
 }
 
 /// Returns the value that stands for one of [`Reader::choice`]'s numbers.
@@ -88,6 +109,10 @@ impl Settings {
             dark_to_signal_off: delay(c"disable-delay-ms"),
             vdd_off_to_on: delay(c"unprepare-delay-ms"),
         };
+        reader.parse(c"rockchip,data-mapping", "jeida or vesa", rockchip_mapping);
+        let width = reader.choice(c"rockchip,data-width", "18 or 24", &[18, 24]);
+        // Without a mapping, the width still gives the depth.
+        let width = width.filter(|_| rockchip_format(node).is_none());
         let mut length = |name| reader.number(name, Range::new(1, 2000)).map(|mm| mm as u16);
         Ok(Self {
             label,
@@ -106,7 +131,8 @@ impl Settings {
                 reader.choice(c"bus-format", "0x1010, 0x1011 or 0x1012", &CODES),
                 &FORMATS,
             ),
-            bpc: pick(reader.choice(c"bpc", "6 or 8", &[6, 8]), &[6, 8]),
+            rockchip_format: rockchip_format(node),
+            bpc: pick(reader.choice(c"bpc", "6 or 8", &[6, 8]).or(width), &[6, 8]),
             data_mirror: reader.flag(c"data-mirror"),
             vdd_mv: pick(
                 reader.choice(

@@ -17,7 +17,8 @@ pub(super) const PANEL: Names = Names {
     properties: "auo,dynamic-contrast backlight bpc bus-format compatible data-mapping \
         data-mirror dcr-gpios ddc-i2c-bus disable-delay-ms enable-delay-ms enable-gpios height-mm \
         label led-enable-gpios panel-vdd-microvolt power-supply prepare-delay-ms reset-gpios \
-        rotation unprepare-delay-ms vedid-supply vled-supply width-mm",
+        rockchip,data-mapping rockchip,data-width rotation unprepare-delay-ms vedid-supply \
+        vled-supply width-mm",
     children: Some("display-timings panel-timing port ports"),
 };
 

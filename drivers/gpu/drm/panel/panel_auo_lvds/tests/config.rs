@@ -3,7 +3,10 @@
 //! The decisions, for boards that are never booted.
 
 use crate::{
-    abstractions::connector::{BusFormat, ClockEdge, DataEnable},
+    abstractions::{
+        connector::{BusFormat, ClockEdge, DataEnable},
+        mode::Mode,
+    },
     config::{self, Config, Voltages},
     datasheet::{model::Model, models::MODELS},
     firmware::{backlight::PwmBacklight, rail::Rail, timing::Timing, Firmware},
@@ -24,9 +27,13 @@ fn board(named: Option<&'static Model>) -> Firmware {
 }
 
 fn timing_of(model: &Model) -> Timing {
+    timing_with(model.mode)
+}
+
+pub(super) fn timing_with(mode: Mode) -> Timing {
     Timing {
         origin: "panel-timing",
-        mode: model.mode,
+        mode,
         data_enable: DataEnable::High,
         clock_edge: None,
         sync_edge: None,

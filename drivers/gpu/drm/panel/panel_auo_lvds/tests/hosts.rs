@@ -3,34 +3,56 @@
 //! What is decided for each transmitter in the table, those that cannot be emulated included.
 
 use crate::{
-    abstractions::mode::Mode,
-    config::{Config, Voltages},
+    abstractions::{connector::BusFormat, mode::Mode},
+    config::{signal::Offer, Config, Voltages},
     datasheet::{model::Model, models::MODELS},
-    firmware::Firmware,
-    transmitter::{self, TRANSMITTERS},
+    firmware::{clock::Clocks, host::Dsi, Firmware},
+    transmitter::{self, Clock, TRANSMITTERS},
     warnings::Warnings,
 };
 use core::ffi::CStr;
 use kernel::prelude::*;
 
-/// Returns the preferred mode behind a host, and the number of warnings.
-fn behind(host: &CStr, model: &'static Model) -> Result<(Mode, usize)> {
+/// A PLL with a divider that never rounds up, or none that can be asked.
+struct Divided(Option<u32>);
+
+impl Clocks for Divided {
+    fn round(&self, _: &CStr, hz: u32) -> Option<u32> {
+        self.0.map(|pll| pll / pll.div_ceil(hz))
+    }
+
+    fn parent_rate(&self, _: &CStr) -> Option<u32> {
+        self.0
+    }
+}
+
+fn board(host: &CStr, model: Option<&'static Model>) -> Result<Firmware> {
     let mut firmware = Firmware {
-        named: Some(model),
+        named: model,
         has_enable_pin: true,
         ..Firmware::default()
     };
-    firmware.host.transmitter =
-        Some(transmitter::by_compatible(|name| name == host).ok_or(ENOENT)?);
+    let entry = transmitter::by_compatible(|name| name == host).ok_or(ENOENT)?;
+    (firmware.host.transmitter, firmware.host.clock) = (Some(entry), entry.clock);
+    Ok(firmware)
+}
+
+/// Returns the preferred mode, if there is one, and the number of messages.
+fn offered(firmware: &Firmware, pll_hz: Option<u32>) -> Result<(Option<Mode>, usize)> {
     let mut warnings = Warnings::default();
-    let config = Config::decide(&firmware, &Voltages::default(), &None, &mut warnings);
-    let mode = config
-        .ok()
-        .and_then(|config| config.preferred)
-        .ok_or(EINVAL)?
-        .mode;
-    model.limits.check(&mode).map_err(|_| ERANGE)?;
+    let config = Config::decide(firmware, &Voltages::default(), &None, &mut warnings);
+    let config = config.map_err(|_| EINVAL)?;
+    let offer = Offer::new(&config, &firmware.host, &Divided(pll_hz), &mut warnings)?;
+    let mode = offer.map(|offer| offer.preferred.mode);
+    if let Some(mode) = &mode {
+        config.limits().check(mode).map_err(|_| ERANGE)?;
+    }
     Ok((mode, warnings.said.len()))
+}
+
+fn behind(host: &CStr, model: &'static Model) -> Result<(Mode, usize)> {
+    let (mode, messages) = offered(&board(host, Some(model))?, None)?;
+    Ok((mode.ok_or(ENOENT)?, messages))
 }
 
 #[kunit_tests(panel_auo_lvds_hosts)]
@@ -66,6 +88,68 @@ mod suite {
     }
 
     #[test]
+    fn mdp4_names_the_clock_that_it_gives_an_unknown_panel() -> Result {
+        let mut firmware = board(c"qcom,mdp4", None)?;
+        firmware.settings.data_mapping = Some(BusFormat::Jeida18);
+        let model = MODELS.first().ok_or(ENOENT)?;
+        for (khz, sent, messages) in [
+            (72_000, Some(72_000), 0),
+            (65_000, Some(72_000), 1),
+            (40_000, None, 1),
+            (140_000, None, 1),
+        ] {
+            firmware.timing = Some(super::config::timing_with(model.mode_at(khz)));
+            let (mode, said) = offered(&firmware, None)?;
+            assert_eq!((mode.map(|mode| mode.clock_khz), said), (sent, messages));
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn a_model_is_kept_from_a_host_with_only_wrong_colours() -> Result {
+        for model in MODELS {
+            let (mode, messages) = offered(&board(c"toshiba,tc358764", Some(model))?, None)?;
+            assert!(mode.is_none() && messages == 1);
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn a_legal_clock_is_found_whenever_a_pll_has_one() -> Result {
+        for model in MODELS {
+            let firmware = board(c"rockchip,rk3288-lvds", Some(model))?;
+            for pll_mhz in (100..1200).step_by(13) {
+                let pll_khz = pll_mhz * 1000;
+                let is_legal = |divisor: u32| model.limits.clock_khz.contains(pll_khz / divisor);
+                let (mode, _) = offered(&firmware, Some(pll_khz * 1000))?;
+                assert_eq!(mode.is_some(), (1..30).any(is_legal));
+                if let Some(mode) = mode {
+                    let made = Divided(Some(pll_khz * 1000)).round(c"", mode.clock_khz * 1000);
+                    assert!(made.is_some_and(|hz| hz.abs_diff(mode.clock_khz * 1000) < 1000));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn every_model_keeps_its_rate_on_three_or_four_of_a_pis_lanes() -> Result {
+        for model in MODELS {
+            for (lanes, khz) in [(3, 75_000), (4, 71_428)] {
+                let mut firmware = board(c"ti,sn65dsi83", Some(model))?;
+                firmware.host.dsi = Some(Dsi { lanes, host: None });
+                firmware.host.clock = Clock::DsiDivider(c"phy");
+                let mode = offered(&firmware, Some(3_000_000_091))?.0.ok_or(ENOENT)?;
+                assert_eq!(
+                    (mode.clock_khz, mode.refresh_hz()),
+                    (khz, model.mode.refresh_hz())
+                );
+            }
+        }
+        Ok(())
+    }
+
+    #[test]
     fn the_ipu_has_room_to_widen_the_line() -> Result {
         for model in MODELS {
             let (mode, _) = behind(c"fsl,imx6q-ldb", model)?;
@@ -77,11 +161,7 @@ mod suite {
     #[test]
     fn a_host_that_cannot_be_made_right_draws_one_warning() -> Result {
         for model in MODELS {
-            for host in [
-                c"lontium,lt9211",
-                c"toshiba,tc358764",
-                c"renesas,r8a77990-lvds",
-            ] {
+            for host in [c"lontium,lt9211", c"renesas,r8a77990-lvds"] {
                 assert_eq!(behind(host, model)?.1, 1);
             }
             assert_eq!(behind(c"ti,sn65dsi84", model)?.1, 0);

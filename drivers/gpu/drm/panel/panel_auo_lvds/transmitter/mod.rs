@@ -4,9 +4,12 @@
 
 mod table;
 
-use crate::abstractions::{connector::ParallelFormat, LINUX_IS_MAINLINE, LINUX_SERIES};
+use crate::{
+    abstractions::{connector::ParallelFormat, LINUX_IS_MAINLINE, LINUX_SERIES},
+    datasheet::timing::Range,
+};
 use core::ffi::CStr;
-pub(crate) use table::TRANSMITTERS;
+pub(crate) use table::{DSI_HOSTS, TRANSMITTERS};
 
 /// How a host's driver breaks the power sequence, whatever the panel's does.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,16 +31,46 @@ pub(crate) enum Formats {
     OnlyVesa24,
     /// All, but it reads `data-mapping` from the panel's node itself, and else sends 18 bits.
     ByDataMapping,
+    /// All, but `fsl,data-mapping` on its channel's node overrides the panel's.
+    ByLdbChannel,
 }
 
 /// How a transmitter is told to send on two links.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum TwoLinks {
+    Never,
+    /// The panel has two ports.
     Ports,
+    /// The panel has two ports, which say which of them takes the odd pixels.
+    OrderedPorts,
     /// `fsl,dual-channel`
     LdbFlag,
     /// `rockchip,output = "duallvds"`
     RockchipOutput,
+}
+
+/// What decides the pixel clock that comes out. A name is one of the `clock-names` of the
+/// transmitter's node, or of the node that feeds it.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Clock {
+    /// Something that cannot be asked, and is taken to follow the mode.
+    #[default]
+    Unknown,
+    /// This many hertz, whatever the mode.
+    Fixed(u32),
+    /// A clock that is set to the mode's.
+    Pixel(&'static CStr),
+    /// The nearest whole fraction, down to 1/64, of either clock.
+    NearestFraction([&'static CStr; 2]),
+    /// A clock that is set to a link's bit rate, seven times its pixel clock.
+    Serial {
+        name: &'static CStr,
+        /// Whether it must have that rate to the hertz.
+        is_exact: bool,
+    },
+    /// A DSI lane's bit clock, which is a PLL over a whole number. The host rounds the mode's clock
+    /// up to that, and lengthens the line to match.
+    DsiDivider(&'static CStr),
 }
 
 /// What the display controller asks of a mode.
@@ -47,12 +80,18 @@ pub(crate) struct ModeNeeds {
     pub(crate) v_back: u16,
     /// The line is widened to a multiple of this, out of its front porch.
     pub(crate) h_alignment: u16,
-    pub(crate) only_clock_khz: Option<u32>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Kind {
     Lvds,
+    /// A chip whose LVDS clock is divided from its DSI input's.
+    DsiBridge {
+        /// With fewer, its driver sets the wrong divider.
+        least_lanes: u32,
+        /// The fastest lane that it takes.
+        lane_kbps: u32,
+    },
     /// A chip between a parallel bus and the panel.
     Encoder,
     /// A controller that takes the connector's format for its parallel bus's, and what it sends
@@ -79,7 +118,24 @@ pub(crate) struct Transmitter {
     /// Whether it follows `data-mirror`.
     pub(crate) can_mirror: bool,
     pub(crate) two_links: TwoLinks,
+    /// Whether it sends parallel RGB unless the panel is also a `panel-lvds`.
+    pub(crate) needs_panel_lvds: bool,
     pub(crate) needs: ModeNeeds,
+    /// For an encoder or a DSI bridge, whatever feeds it has the rule instead.
+    pub(crate) clock: Clock,
+    /// The pixel clocks that its driver takes with one link, and with two.
+    pub(crate) one_link_khz: Range,
+    pub(crate) two_links_khz: Range,
+}
+
+/// What can feed a [`Kind::DsiBridge`].
+pub(crate) struct DsiHost {
+    pub(crate) compatibles: &'static [&'static CStr],
+    pub(crate) clock: Clock,
+    /// The property that fixes a lane's bit rate, in hertz.
+    pub(crate) lane_rate_property: Option<&'static CStr>,
+    /// Whether it lengthens a front porch that the number of lanes does not divide.
+    pub(crate) aligns_front_porch: bool,
 }
 
 /// Returns whether this kernel's drivers are those that the table was read from. If not, another

@@ -3,8 +3,11 @@
 //! The transmitters. Each fact names the function that it is from.
 //! Documentation/hosts.md says which were run, and which only read.
 
-use super::{Flaw, Formats, Kind, ModeNeeds, Transmitter, TwoLinks};
-use crate::{abstractions::connector::ParallelFormat, datasheet::model::ms};
+use super::{Clock, DsiHost, Flaw, Formats, Kind, ModeNeeds, Transmitter, TwoLinks};
+use crate::{
+    abstractions::connector::ParallelFormat,
+    datasheet::{model::ms, timing::Range},
+};
 
 /// The series of mainline whose drivers these facts hold for, where a series has the driver.
 pub(super) const SERIES_READ: [(u32, u32); 8] = [
@@ -22,14 +25,6 @@ const ANY_MODE: ModeNeeds = ModeNeeds {
     h_sync_and_back: 0,
     v_back: 0,
     h_alignment: 1,
-    only_clock_khz: None,
-};
-
-/// `rcar_du_crtc_mode_valid`, for a channel that has a colour management module.
-const RCAR_DU: ModeNeeds = ModeNeeds {
-    h_sync_and_back: 45,
-    v_back: 3,
-    ..ANY_MODE
 };
 
 const ORDINARY: Transmitter = Transmitter {
@@ -42,17 +37,107 @@ const ORDINARY: Transmitter = Transmitter {
     formats: Formats::All,
     can_mirror: false,
     two_links: TwoLinks::Ports,
+    needs_panel_lvds: false,
     needs: ANY_MODE,
+    clock: Clock::Unknown,
+    one_link_khz: Range::ANY,
+    two_links_khz: Range::ANY,
 };
+
+const FSL_LDB: Transmitter = Transmitter {
+    name: "fsl-ldb",
+    // `fsl_ldb_atomic_enable`
+    is_prompt: true,
+    // `fsl_ldb_probe`
+    two_links: TwoLinks::OrderedPorts,
+    // `fsl_ldb_mode_valid`
+    one_link_khz: Range::new(0, 80_000),
+    two_links_khz: Range::new(0, 160_000),
+    ..ORDINARY
+};
+
+const RCAR_LVDS: Transmitter = Transmitter {
+    name: "rcar-lvds",
+    // `rcar_lvds_enable`, which always drives four pairs.
+    is_prompt: true,
+    formats: Formats::NoJeida18,
+    // `rcar_lvds_get_lvds_mode`
+    can_mirror: true,
+    two_links: TwoLinks::Never,
+    // `rcar_du_crtc_mode_valid`, for a channel that has a colour management module.
+    needs: ModeNeeds {
+        h_sync_and_back: 45,
+        v_back: 3,
+        ..ANY_MODE
+    },
+    // `rcar_lvds_mode_fixup`
+    one_link_khz: Range::new(31_000, 148_500),
+    ..ORDINARY
+};
+
+const SN65DSI83: Transmitter = Transmitter {
+    name: "sn65dsi83",
+    // `sn65dsi83_get_dsi_range`
+    kind: Kind::DsiBridge {
+        least_lanes: 1,
+        lane_kbps: 1_000_000,
+    },
+    // `sn65dsi83_atomic_pre_enable`, between the enable pin and the PLL. What the DSI host adds
+    // depends on the host, and on whether it was suspended.
+    least_lag: ms(10),
+    // `sn65dsi83_mode_valid`, and `sn65dsi83_get_lvds_range` for each of two links.
+    one_link_khz: Range::new(25_000, 154_000),
+    two_links_khz: Range::new(50_000, 154_000),
+    ..ORDINARY
+};
+
+pub(crate) static DSI_HOSTS: &[DsiHost] = &[
+    DsiHost {
+        compatibles: &[
+            c"brcm,bcm2711-dsi1",
+            c"brcm,bcm2835-dsi0",
+            c"brcm,bcm2835-dsi1",
+        ],
+        // `vc4_dsi_bridge_mode_fixup`
+        clock: Clock::DsiDivider(c"phy"),
+        lane_rate_property: None,
+        aligns_front_porch: false,
+    },
+    DsiHost {
+        compatibles: &[c"fsl,imx8mm-mipi-dsim", c"fsl,imx8mp-mipi-dsim"],
+        // `samsung_dsim_enable_clock`. Its PLL is its own, and has fine steps.
+        clock: Clock::Unknown,
+        lane_rate_property: Some(c"samsung,burst-clock-frequency"),
+        // `samsung_dsim_atomic_check`
+        aligns_front_porch: true,
+    },
+];
 
 /// Sorted by name. One that is missing is taken to be ordinary.
 pub(crate) static TRANSMITTERS: &[Transmitter] = &[
     Transmitter {
-        name: "fsl-ldb",
-        compatibles: &[c"fsl,imx6sx-ldb", c"fsl,imx8mp-ldb", c"fsl,imx93-ldb"],
+        // Its "ldb" clock comes after the division by seven, so it tells nothing.
+        compatibles: &[c"fsl,imx6sx-ldb"],
+        ..FSL_LDB
+    },
+    Transmitter {
+        compatibles: &[c"fsl,imx8mp-ldb"],
+        // `fsl_ldb_atomic_enable`. For a clock that its PLL is no multiple of, the LCDIF can retune
+        // that PLL to a rate that the LDB has no use for.
+        clock: Clock::Serial {
+            name: c"ldb",
+            is_exact: true,
+        },
+        ..FSL_LDB
+    },
+    Transmitter {
+        compatibles: &[c"fsl,imx93-ldb"],
         // `fsl_ldb_atomic_enable`
-        is_prompt: true,
-        ..ORDINARY
+        clock: Clock::Serial {
+            name: c"ldb",
+            is_exact: false,
+        },
+        ..FSL_LDB
     },
     Transmitter {
         name: "imx-ldb",
@@ -60,7 +145,15 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         // `imx_ldb_encoder_enable`
         is_prompt: true,
         // `imx_ldb_probe`
+        formats: Formats::ByLdbChannel,
         two_links: TwoLinks::LdbFlag,
+        // `imx_ldb_encoder_atomic_mode_set`. The second channel has "di1_pll".
+        clock: Clock::Serial {
+            name: c"di0_pll",
+            is_exact: false,
+        },
+        one_link_khz: Range::new(0, 85_000),
+        two_links_khz: Range::new(0, 170_000),
         // `ipu_di_adjust_videomode`
         needs: ModeNeeds {
             h_alignment: 8,
@@ -74,6 +167,11 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         // `lt9211_atomic_enable`, and 200 ms more in the functions that it calls.
         least_lag: ms(20),
         flaw: Some(Flaw::SignalLate),
+        // `lt9211_parse_dt`
+        two_links: TwoLinks::OrderedPorts,
+        // `lt9211_mode_valid`
+        one_link_khz: Range::new(25_000, 176_000),
+        two_links_khz: Range::new(25_000, 176_000),
         ..ORDINARY
     },
     Transmitter {
@@ -86,12 +184,10 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         name: "mdp4",
         compatibles: &[c"qcom,mdp4"],
         // `mdp4_lcdc_encoder_mode_valid`, and the one row of the PLL's `freqtbl`.
-        needs: ModeNeeds {
-            only_clock_khz: Some(72_000),
-            ..ANY_MODE
-        },
+        clock: Clock::Fixed(72_000_000),
         // `setup_phy` goes by the depth alone.
         formats: Formats::NoJeida24,
+        two_links: TwoLinks::Never,
         ..ORDINARY
     },
     Transmitter {
@@ -104,10 +200,11 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
             gates_clock: false,
         },
         is_prompt: true,
+        // `mxsfb_crtc_mode_set_nofb`
+        clock: Clock::Pixel(c"pix"),
         ..ORDINARY
     },
     Transmitter {
-        name: "rcar-lvds",
         compatibles: &[
             c"renesas,r8a774c0-lvds",
             c"renesas,r8a77990-lvds",
@@ -116,21 +213,26 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         // `rcar_lvds_atomic_disable` leaves these running until the CRTC stops. Mainline's 6.1
         // does not yet, but Renesas's may.
         flaw: Some(Flaw::SignalOutsideVdd),
-        // `rcar_lvds_get_lvds_mode`
-        can_mirror: true,
-        needs: RCAR_DU,
-        ..ORDINARY
+        is_prompt: false,
+        // `rcar_lvds_parse_dt_companion`
+        two_links: TwoLinks::OrderedPorts,
+        // `rcar_lvds_mode_fixup`. These have a PLL of their own.
+        one_link_khz: Range::new(5_000, 148_500),
+        two_links_khz: Range::new(5_000, 148_500),
+        ..RCAR_LVDS
     },
     Transmitter {
-        name: "rcar-lvds",
+        // Either of two channels of the display unit can feed these, each with its own clocks.
+        compatibles: &[c"renesas,r8a7742-lvds", c"renesas,r8a7790-lvds"],
+        ..RCAR_LVDS
+    },
+    Transmitter {
         compatibles: &[
-            c"renesas,r8a7742-lvds",
             c"renesas,r8a7743-lvds",
             c"renesas,r8a7744-lvds",
             c"renesas,r8a774a1-lvds",
             c"renesas,r8a774b1-lvds",
             c"renesas,r8a774e1-lvds",
-            c"renesas,r8a7790-lvds",
             c"renesas,r8a7791-lvds",
             c"renesas,r8a7793-lvds",
             c"renesas,r8a7795-lvds",
@@ -140,12 +242,9 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
             c"renesas,r8a77970-lvds",
             c"renesas,r8a77980-lvds",
         ],
-        // `rcar_lvds_enable`
-        is_prompt: true,
-        // `rcar_lvds_get_lvds_mode`
-        can_mirror: true,
-        needs: RCAR_DU,
-        ..ORDINARY
+        // `rcar_du_escr_divider`
+        clock: Clock::NearestFraction([c"du.0", c"dclkin.0"]),
+        ..RCAR_LVDS
     },
     Transmitter {
         name: "rockchip-lvds",
@@ -155,15 +254,20 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         // `rockchip_lvds_bind`
         formats: Formats::ByDataMapping,
         two_links: TwoLinks::RockchipOutput,
+        // `vop_crtc_atomic_enable`
+        clock: Clock::Pixel(c"dclk_vop"),
         ..ORDINARY
     },
     Transmitter {
-        name: "sn65dsi83",
-        compatibles: &[c"ti,sn65dsi83", c"ti,sn65dsi84"],
-        // `sn65dsi83_atomic_pre_enable`, between the enable pin and the PLL. What the DSI host
-        // adds depends on the host, and on whether it was suspended.
-        least_lag: ms(10),
-        ..ORDINARY
+        compatibles: &[c"ti,sn65dsi83"],
+        two_links: TwoLinks::Never,
+        ..SN65DSI83
+    },
+    Transmitter {
+        compatibles: &[c"ti,sn65dsi84"],
+        // `sn65dsi83_parse_dt`
+        two_links: TwoLinks::OrderedPorts,
+        ..SN65DSI83
     },
     Transmitter {
         name: "stm-lvds",
@@ -172,6 +276,8 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         flaw: Some(Flaw::SignalOutsideVdd),
         // `lvds_config_data_mapping`
         formats: Formats::NoJeida18,
+        // `lvds_probe`
+        two_links: TwoLinks::OrderedPorts,
         ..ORDINARY
     },
     Transmitter {
@@ -192,6 +298,13 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         flaw: Some(Flaw::SignalOutsideVdd),
         // `sun4i_tcon0_mode_set_lvds` sets the depth, and never the order.
         formats: Formats::NoJeida24,
+        two_links: TwoLinks::Never,
+        clock: Clock::Serial {
+            name: c"tcon-ch0",
+            is_exact: false,
+        },
+        // `sun4i_tcon_bind`
+        needs_panel_lvds: true,
         ..ORDINARY
     },
     Transmitter {
@@ -199,6 +312,7 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         compatibles: &[c"toshiba,tc358764"],
         // `tc358764_init`
         formats: Formats::OnlyVesa24,
+        two_links: TwoLinks::Never,
         ..ORDINARY
     },
     Transmitter {
@@ -207,6 +321,14 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         // 30 ms each in the bridge's `pre_enable` and `enable`.
         least_lag: ms(60),
         flaw: Some(Flaw::SignalLate),
+        // Its `enable` divides the DSI clock by 3 for one link, whatever the number of lanes.
+        kind: Kind::DsiBridge {
+            least_lanes: 4,
+            lane_kbps: u32::MAX,
+        },
+        // `tc_mode_valid`
+        one_link_khz: Range::new(0, 135_000),
+        two_links_khz: Range::new(0, 270_000),
         ..ORDINARY
     },
     Transmitter {
@@ -219,6 +341,7 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
             gates_clock: true,
         },
         is_prompt: true,
+        clock: Clock::Pixel(c"pixel"),
         ..ORDINARY
     },
 ];

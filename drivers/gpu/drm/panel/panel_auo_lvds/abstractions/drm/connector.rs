@@ -10,7 +10,7 @@ use super::{
 };
 use crate::abstractions::base::bindings;
 use core::{marker::PhantomData, mem::offset_of};
-use kernel::{error::to_result, prelude::*};
+use kernel::{error::to_result, prelude::*, str::BStr};
 
 /// How a panel is wired.
 #[derive(Clone, Copy)]
@@ -151,6 +151,12 @@ impl Connector<'_> {
         self.added
     }
 
+    /// Returns the number by which the connector's DRM device knows it.
+    pub(super) fn id(&self) -> u32 {
+        // SAFETY: The connector is valid by the type invariant.
+        unsafe { (*self.raw).base.id }
+    }
+
     pub(super) fn set_orientation(&mut self, orientation: Orientation) {
         // SAFETY: The connector is valid and locked by the type invariant.
         unsafe { bindings::panel_rs_connector_set_orientation(self.raw, orientation as c_int) };
@@ -235,6 +241,37 @@ impl Connector<'_> {
     pub fn refuse_fallback_modes(&mut self) {
         // The core goes by the number that `get_modes` returns.
         self.added = self.added.max(1);
+    }
+
+    /// Returns the mode that the DRM core will add for `video=`, because none of those on offer so
+    /// far answers to that. One that is not progressive is an error.
+    pub fn command_line_mode(&self) -> Option<Result<Mode>> {
+        // SAFETY: The connector is valid and locked by the type invariant, and `raw` is ours.
+        Mode::filled_by(|raw| unsafe { bindings::panel_rs_connector_cmdline_mode(self.raw, raw) })
+    }
+
+    /// Has the DRM core forget the mode in `video=`. Its options, such as a rotation, stay.
+    pub fn drop_command_line_mode(&mut self) {
+        // SAFETY: The connector is valid by the type invariant, and the core reads these fields
+        // under the lock that we hold.
+        unsafe {
+            (*self.raw).cmdline_mode.xres = 0;
+            (*self.raw).cmdline_mode.yres = 0;
+        }
+    }
+
+    /// Returns whether user space can see how the panel is mounted. That takes a property, which a
+    /// connector cannot gain once it is registered.
+    pub fn shows_orientation(&self) -> bool {
+        // SAFETY: The connector is valid by the type invariant.
+        unsafe { bindings::panel_rs_connector_has_orientation(self.raw) }
+    }
+
+    /// Returns the connector's name, such as `LVDS-1`.
+    pub fn name(&self) -> &BStr {
+        // SAFETY: By the type invariant the connector is initialised, and so has a C string for a
+        // name, which never changes.
+        BStr::from_bytes(unsafe { CStr::from_char_ptr((*self.raw).name) }.to_bytes())
     }
 
     /// Returns the first block of the EDID that the user has put in the place of the panel's, with

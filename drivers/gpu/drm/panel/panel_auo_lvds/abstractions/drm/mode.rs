@@ -100,7 +100,7 @@ impl Mode {
 
     pub(in crate::abstractions) fn from_raw(raw: &bindings::drm_display_mode) -> Option<Self> {
         let flag = |flag: u32| raw.flags & flag != 0;
-        if flag(bindings::DRM_MODE_FLAG_INTERLACE) {
+        if flag(bindings::DRM_MODE_FLAG_INTERLACE | bindings::DRM_MODE_FLAG_DBLSCAN) {
             return None;
         }
         let (h_high, v_high) = (
@@ -124,6 +124,16 @@ impl Mode {
                 v_high,
             )?,
         })
+    }
+
+    /// Returns the mode that `fill` writes, if it says that it has. One that is not progressive is
+    /// an error.
+    pub(in crate::abstractions) fn filled_by(
+        fill: impl FnOnce(&mut bindings::drm_display_mode) -> bool,
+    ) -> Option<Result<Self>> {
+        // SAFETY: A mode consists of integers and raw pointers.
+        let mut raw = unsafe { core::mem::zeroed() };
+        fill(&mut raw).then(|| Self::from_raw(&raw).ok_or(EINVAL))
     }
 
     pub(in crate::abstractions) fn write_raw(&self, raw: &mut bindings::drm_display_mode) {

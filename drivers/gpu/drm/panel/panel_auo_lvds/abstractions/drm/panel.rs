@@ -28,7 +28,10 @@ mod tests;
 pub(in crate::abstractions) use keeper::{Keeper, ModuleReference};
 pub(in crate::abstractions) use registration::Registration;
 
-use super::connector::{Connector, Orientation};
+use super::{
+    connector::{Connector, Orientation},
+    mode::Mode,
+};
 use kernel::{fmt, prelude::*};
 
 /// What a panel driver does. The implementing type is the panel's private data.
@@ -40,6 +43,12 @@ pub trait Operations: Send + 'static {
     fn prepare(&mut self) -> Result {
         Ok(())
     }
+
+    /// Tells which mode the display has started, just before `enable`. User space can set any
+    /// mode, and a panel cannot refuse one. One that is not progressive is an error.
+    ///
+    /// It is not called for a display that has never asked for modes.
+    fn mode_set(&mut self, _mode: Result<Mode>) {}
 
     /// Lights the panel, and returns when the picture is visible. Also follows a failed `prepare`.
     fn enable(&mut self) -> Result {

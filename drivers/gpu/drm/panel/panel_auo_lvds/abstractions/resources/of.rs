@@ -9,11 +9,9 @@
 
 use crate::abstractions::base::{bindings, compat, device};
 use core::{ffi::CStr, mem::ManuallyDrop, ptr::NonNull, slice};
-#[allow(unused_imports)] // `from_char_ptr` is a trait's in Linux 7.3, but not in 6.18.
-use kernel::prelude::*;
 use kernel::{
     device::{Device, DeviceContext},
-    prelude::CStr as KernelStr,
+    prelude::{CStr as KernelStr, *},
     sync::aref::ARef,
 };
 
@@ -160,6 +158,37 @@ impl Node {
         }
     }
 
+    /// Returns the rate in hertz that one of the node's clocks would take if it were set to `hz`.
+    ///
+    /// The `kernel` crate's `Clk` can only be had for a device's own node.
+    pub fn round_clock_rate(&self, name: &CStr, hz: u32) -> Option<u32> {
+        // SAFETY: The node is valid by the type invariant, and `name` is a C string.
+        known_rate(unsafe {
+            let name = bindings::c_chars(name);
+            bindings::panel_rs_of_clk_round_rate(self.as_raw(), name, hz as c_ulong)
+        })
+    }
+
+    /// Returns the rate in hertz of the parent of one of the node's clocks.
+    pub fn parent_clock_rate(&self, name: &CStr) -> Option<u32> {
+        // SAFETY: The node is valid by the type invariant, and `name` is a C string.
+        known_rate(unsafe {
+            bindings::panel_rs_of_clk_parent_rate(self.as_raw(), bindings::c_chars(name))
+        })
+    }
+
+    /// Returns graph port number `port`.
+    pub fn port(&self, port: u8) -> Option<Self> {
+        // SAFETY: The node is valid by the type invariant, and the result is null or a new
+        // reference.
+        unsafe {
+            Self::from_counted(bindings::of_graph_get_port_by_id(
+                self.as_raw(),
+                port.into(),
+            ))
+        }
+    }
+
     /// Returns the first endpoint of graph port number `port`.
     pub fn endpoint(&self, port: u8) -> Option<Self> {
         // SAFETY: The node is valid by the type invariant, -1 stands for any endpoint, and the
@@ -210,6 +239,10 @@ impl Node {
         find((&raw const bindings::i2c_bus_type).cast_mut())
             .or_else(|| find(compat::platform_bus()))
     }
+}
+
+fn known_rate(hz: c_ulong) -> Option<u32> {
+    hz.try_into().ok().filter(|&hz| hz > 0)
 }
 
 impl Drop for Node {

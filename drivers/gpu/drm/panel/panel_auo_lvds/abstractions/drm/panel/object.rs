@@ -8,7 +8,10 @@ use super::{
 };
 use crate::abstractions::{
     base::{bindings, device},
-    drm::connector::{Connector, ConnectorType, Orientation},
+    drm::{
+        connector::{Connector, ConnectorType, Orientation},
+        mode::Mode,
+    },
 };
 use core::{marker::PhantomData, mem};
 use kernel::{
@@ -18,12 +21,29 @@ use kernel::{
     sync::{new_mutex, Arc, ArcBorrow, Mutex},
 };
 
+/// # Invariants
+///
+/// `last_display` is 0, or the exposed address of a DRM device that is not freed before
+/// [`Panel::display_released`] has cleared this field.
 struct State<T> {
     data: Option<T>,
     /// How many calls of [`Panel::display_released`] are pending.
     displays: usize,
     /// The address of the DRM device that the panel met last, or 0 once that is released.
     last_display: usize,
+    /// The ID of that device's connector for the panel, or 0 if it has not asked for modes.
+    connector_id: u32,
+}
+
+impl<T> State<T> {
+    /// Returns the mode of the CRTC that feeds the panel.
+    fn crtc_mode(&self) -> Option<Result<Mode>> {
+        let drm = self.last_display as *mut bindings::drm_device;
+        // SAFETY: By the type invariant `drm` is null or allocated, and `raw` is ours.
+        Mode::filled_by(|raw| unsafe {
+            !drm.is_null() && bindings::panel_rs_connector_crtc_mode(drm, self.connector_id, raw)
+        })
+    }
 }
 
 // Nothing ever pins the data, so a lock guard may hand it out whatever `T` is.
@@ -55,9 +75,16 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
     /// Makes a panel that has no data, and that nothing else can find yet.
     pub(super) fn new(dev: &Device<Bound>, connector_type: ConnectorType) -> Result<Arc<Self>> {
         let shell = Shell::new(dev, connector_type)?;
+        // INVARIANT: There is no display.
+        let state = State {
+            data: None,
+            displays: 0,
+            last_display: 0,
+            connector_id: 0,
+        };
         let panel = pin_init!(Self {
             shell,
-            state <- new_mutex!(State { data: None, displays: 0, last_display: 0 }, "Panel::state"),
+            state <- new_mutex!(state, "Panel::state"),
             _keeper: PhantomData,
         });
         // INVARIANT: A new shell is closed.
@@ -107,8 +134,16 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
     ///
     /// Only the DRM core calls this, through [`Self::FUNCS`].
     unsafe extern "C" fn enable(raw: *mut bindings::drm_panel) -> c_int {
+        let tell_mode = |_: ArcBorrow<'_, Self>, state: &mut State<T>| {
+            if let (Some(mode), Some(data)) = (state.crtc_mode(), &mut state.data) {
+                data.mode_set(mode);
+            }
+        };
         // SAFETY: By the safety requirement.
-        unsafe { Self::call(raw, T::enable) }
+        unsafe {
+            Self::enter(raw, tell_mode);
+            Self::call(raw, T::enable)
+        }
     }
 
     /// # Safety
@@ -150,6 +185,7 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
             // SAFETY: Connectors are probed under `mode_config.mutex`, and the wrapper ends with
             // this call: `T` only borrows it.
             let mut connector = unsafe { Connector::from_raw(connector) };
+            state.connector_id = connector.id();
             let data = state.data.as_mut().ok_or(ENODEV)?;
             connector.set_orientation(data.orientation());
             data.get_modes(&mut connector)?;
@@ -213,7 +249,9 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
             return Err(ENOMEM);
         }
         state.displays += 1;
+        // INVARIANT: The action runs before `drm` is freed.
         state.last_display = drm as usize;
+        state.connector_id = 0;
         Ok(())
     }
 

@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Asking which pixel clock a transmitter makes for a mode.
+
+use super::host::Host;
+use crate::{abstractions::of::Node, transmitter::Clock};
+use core::ffi::CStr;
+
+/// The bits of a pixel on a DSI link, as the bridges' drivers set it up.
+pub(crate) const DSI_PIXEL_BITS: u32 = 24;
+
+/// The bits that each LVDS pair carries in one cycle of its link's clock.
+pub(crate) const LVDS_CYCLE_BITS: u32 = 7;
+
+/// The clock framework, in hertz. `None` means that there is no such clock.
+pub(crate) trait Clocks {
+    /// Returns the rate that a clock would take if it were set to `hz`.
+    fn round(&self, name: &CStr, hz: u32) -> Option<u32>;
+    fn parent_rate(&self, name: &CStr) -> Option<u32>;
+}
+
+/// The clocks of a transmitter's node, and of the node that feeds it.
+///
+/// Ask them only once a display has come: `assigned-clocks` takes effect as their drivers probe.
+pub(crate) struct NodeClocks([Option<Node>; 2]);
+
+impl NodeClocks {
+    pub(crate) fn of(panel: Option<Node>) -> Self {
+        let feeder = |node: &Node| node.remote(0)?.into_owner();
+        let transmitter = panel.as_ref().and_then(feeder);
+        let controller = transmitter.as_ref().and_then(feeder);
+        Self([transmitter, controller])
+    }
+}
+
+impl Clocks for NodeClocks {
+    fn round(&self, name: &CStr, hz: u32) -> Option<u32> {
+        let mut nodes = self.0.iter().flatten();
+        nodes.find_map(|node| node.round_clock_rate(name, hz))
+    }
+
+    fn parent_rate(&self, name: &CStr) -> Option<u32> {
+        let mut nodes = self.0.iter().flatten();
+        nodes.find_map(|node| node.parent_clock_rate(name))
+    }
+}
+
+/// The pixel clock that comes out for a mode's.
+#[derive(Clone, Copy)]
+pub(crate) struct Made {
+    /// To the nearest kilohertz.
+    pub(crate) khz: u32,
+    /// Whether it is the mode's, as nearly as the transmitter needs and a mode can say.
+    pub(crate) is_as_asked: bool,
+}
+
+/// Returns what the host makes of a mode's clock, unless that cannot be known.
+pub(crate) fn made(host: &Host, clocks: &dyn Clocks, khz: u32) -> Option<Made> {
+    let asked = khz.checked_mul(1000)?;
+    let mut is_usable = true;
+    let hz = match host.clock {
+        Clock::Unknown => return None,
+        Clock::Fixed(hz) => hz,
+        Clock::Pixel(name) => clocks.round(name, asked)?,
+        Clock::NearestFraction(names) => {
+            let nearest = |name| {
+                let rate = clocks.round(name, asked)?;
+                let divisor = rate.saturating_add(asked / 2).checked_div(asked)?;
+                rate.checked_div(divisor.clamp(1, 64))
+            };
+            let rates = names.into_iter().filter_map(nearest);
+            rates.min_by_key(|rate| rate.abs_diff(asked))?
+        }
+        Clock::Serial { name, is_exact } => {
+            let bit_rate = (asked / host.links()).checked_mul(LVDS_CYCLE_BITS)?;
+            let rate = clocks.round(name, bit_rate)?;
+            is_usable = rate == bit_rate || !is_exact;
+            (rate / LVDS_CYCLE_BITS).checked_mul(host.links())?
+        }
+        Clock::DsiDivider(name) => {
+            let lane_bits = DSI_PIXEL_BITS.checked_div(host.dsi?.lanes)?;
+            let fastest = clocks.parent_rate(name)?.checked_div(lane_bits)?;
+            fastest.checked_div(fastest.checked_div(asked)?.clamp(1, 255))?
+        }
+    };
+    Some(Made {
+        khz: hz.saturating_add(500) / 1000,
+        is_as_asked: is_usable && hz.abs_diff(asked) < 1000,
+    })
+}

@@ -1,0 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <bcm/clk-bcm2835.c>
+
+MODULE_LICENSE("GPL");
