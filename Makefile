@@ -3,7 +3,7 @@
 # `make help` lists the targets. The kernel's build system reads Kbuild, not this file.
 
 NAME := panel-auo-lvds
-VERSION_STRING := 1.3.0
+VERSION_STRING := 1.4.0
 DRIVER_DIR := drivers/gpu/drm/panel/panel_auo_lvds
 BINDING := Documentation/devicetree/bindings/display/panel/auo,lvds-panel.yaml
 

@@ -35,6 +35,12 @@ pub struct Raster {
 
 pub const ENCODER: &str = "lvds-codec";
 
+/// Returns the source that gives a DSI bridge this many lanes.
+pub fn dsi_lanes(count: u32) -> String {
+    let list: Vec<String> = (1..=count).map(|lane| lane.to_string()).collect();
+    format!("&host_in {{ data-lanes = <{}>; }};", list.join(" "))
+}
+
 fn bit(register: u32, number: u32) -> bool {
     register >> number & 1 == 1
 }

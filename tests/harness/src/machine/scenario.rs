@@ -77,8 +77,9 @@ pub struct Scenario {
 /// A file in `/lib/firmware`.
 pub const REPLACEMENT_EDID: &str = "edid.bin";
 
-/// Puts the rig's display driver in the place of the board's.
-pub const MANUAL_HOST: &str = r#"&display { status = "disabled"; }; &encoder { status = "disabled"; };
+/// Puts the rig's display driver, which has no clock, in the place of the board's.
+pub const MANUAL_HOST: &str = r#"&display { status = "disabled"; /delete-property/ clock-names; };
+    &encoder { status = "disabled"; };
     &host { status = "okay"; };"#;
 
 /// Moves the light's enable pin from the backlight to the panel, as an overlay can.

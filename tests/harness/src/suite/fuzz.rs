@@ -92,6 +92,8 @@ fn random_node(rng: &mut Rng, index: usize) -> String {
             ("panel-vdd-microvolt", "<3300000>"),
             ("bus-format", "<0x1012>"),
             ("bpc", "<6>"),
+            ("rockchip,data-mapping", "\"jeida\""),
+            ("rockchip,data-width", "<24>"),
             ("prepare-delay-ms", "<40>"),
             ("enable-delay-ms", "<5000>"),
             ("disable-delay-ms", "<0>"),
@@ -169,7 +171,7 @@ fn device_trees(context: &Context) -> Result<()> {
         );
         ensure!(
             state.is_empty()
-                || (state.lines().count() == 36
+                || (state.lines().count() == 37
                     && state
                         .bytes()
                         .all(|byte| byte == b'\n' || (32..127).contains(&byte))),

@@ -53,7 +53,8 @@ pub fn as_expected(case: Case, kernel: &Kernel) -> Case {
     };
     // With this, a held VDD always precedes the first signal by more than its limit.
     let late_start = |case: Case| {
-        let order = "insmod /panel_auo_lvds.ko; sleep 1; insmod /$LAST.ko; await has_display";
+        let order = "insmod /panel_auo_lvds.ko; sleep 1; insmod /$LAST.ko; await has_display
+            usleep 100000";
         let script = format!(
             "LAST={0}; rmmod {0}; {order}\n{1}",
             host.module, case.scenario.script

@@ -4,13 +4,18 @@
 
 use super::{
     case::{case, group, same, Case},
+    edid::real_panel,
     hosts::{is_dead, UPPER_LIMITS},
     Context, Test,
 };
 use crate::{
     boards::node::TWO_LINKS,
     datasheet::{Timing, PANELS, VDD_ON},
-    machine::{host::Host, outcome::Outcome},
+    machine::{
+        host::{dsi_lanes, Host},
+        outcome::Outcome,
+        scenario::LED_ENABLE,
+    },
 };
 use anyhow::Result;
 
@@ -29,11 +34,6 @@ pub const RCAR_SYNTHESISER: &str = r#"&pixel_clock { /delete-property/ rig,sourc
 /// Sets i.MX8M Plus's PLL on the LDB's node, where it takes effect only after the panel's probe.
 pub fn video_pll(hz: u32) -> String {
     format!("&transmitter {{ assigned-clocks = <&clk IMX8MP_VIDEO_PLL1>; assigned-clock-rates = <{hz}>; }};")
-}
-
-pub fn lanes(count: u32) -> String {
-    let list: Vec<String> = (1..=count).map(|lane| lane.to_string()).collect();
-    format!("&host_in {{ data-lanes = <{}>; }};", list.join(" "))
 }
 
 fn fixed_clock(hz: u32) -> String {
@@ -58,14 +58,14 @@ fn never_powered(outcome: &Outcome) -> Result<()> {
 fn raspberry_pi() -> Vec<Case> {
     let on = |count: u32, name: &str| {
         let case = case(format!("pi-{count}-lanes/{name}"));
-        case.behind("vc4-dsi").dts(&lanes(count))
+        case.behind("vc4-dsi").dts(&dsi_lanes(count))
     };
     let too_few = ["sends 83333 kHz for", "wire 4 lanes", "lvds-edid-panel"];
     vec![
         on(2, "B101XTN01.1")
             .without_modes_for(&[&["66900 to 80000"][..], &too_few].concat())
             .check(never_powered)
-            .followed(|case| case.dts(&lanes(4)).shows(71_429, 1486))
+            .followed(|case| case.dts(&dsi_lanes(4)).shows(71_429, 1486))
             .followed(|case| {
                 case.generic()
                     .node(JEIDA)
@@ -144,10 +144,25 @@ fn clocks() -> Vec<Case> {
         unknown("sn65dsi83/too-slow", Timing::new(20_000, [640, 16, 96, 48], [480, 10, 2, 33]))
             .behind("sn65dsi83")
             .node(JEIDA)
-            .without_modes_for(&["takes 25000 to 154000 kHz"]),
+            .logs(&["using 25000 kHz", "takes 25000 to 154000 kHz"])
+        .shows(25_000, 1000),
+        // As TQ's MBa8Mx has it.
+        unknown("imx8mm/burst-clock-and-an-unknown-panel", WXGA)
+            .behind("sn65dsi83")
+            .node(JEIDA)
+            .dts(&burst(600_000_000))
+            .logs(&["using 100000 kHz", "samsung,burst-clock-frequency to <426600000>"])
+            .state("sent_clock_khz", "100000"),
+        // The bridge stretches each line to its own clock, which makes this 40 Hz.
+        case("imx8mm/burst-clock-and-a-slow-mode")
+            .behind("sn65dsi83")
+            .panel(B133)
+            .dts(&burst(415_800_000))
+            .script(&forced("1366,1414,1446,1456,768,771,777,793-40", 0))
+            .logs(&["keeping the panel dark", "horizontal total is 218"]),
         case("tc358775/two-lanes")
             .behind("tc358775")
-            .dts(&lanes(2))
+            .dts(&dsi_lanes(2))
             .dts("&dsi_out { data-lanes = <1 2>; };")
             .without_modes_for(&["from 4 DSI lanes only", "data-lanes"]),
     ]
@@ -157,7 +172,7 @@ fn clocks() -> Vec<Case> {
 fn forced(mode: &str, light: u8) -> String {
     format!(
         r#"connector=$(modetest -M $DRM_DRIVER -c | awk '$3 == "connected" {{ print $1; exit }}')
-        sleep 3 | modetest -M $DRM_DRIVER -s $connector:{mode} >/dev/null 2>&1 &
+        sleep 6 | modetest -M $DRM_DRIVER -s $connector:{mode} >/dev/null 2>&1 &
         await bars_are_up || fail 'the mode was not set'
         sleep 2; expect 11{light}{light} $(line 0)$(line 1)$(line 2)$(line 4) pins
         send during.txt <$DEBUG/drm_panel-$PANEL_DEVICE/state
@@ -189,6 +204,18 @@ fn modes_from_elsewhere() -> Vec<Case> {
         .script(&forced("1366,1404,1426,1500,768,771,777,800-60", 1));
     vec![
         ignored("another-resolution", "1920x1080@60", "shows only 1366x768"),
+        // The replacement shows that the mode which is running is not this panel's.
+        unknown("edid-names-a-model-while-lit", WXGA)
+            .node(JEIDA)
+            .dts(LED_ENABLE)
+            .with(|scenario| scenario.replacement_edid = Some(real_panel().bytes()))
+            .script(
+                "unblank; expect_lit; mark end; cat /lib/firmware/edid.bin >$DEBUG/dri/0/LVDS-1/edid_override
+                echo detect >/sys/class/drm/card0-LVDS-1/status; expect_pins 1100",
+            )
+            .logs(&["keeping the panel dark for 1280x800", "shows only 1366x768"])
+            .tolerates(&["remove the timing or ddc-i2c-bus"])
+            .breaks_signal(&["resolution"]),
         ignored("too-fast", "1366x768@75", "66900 to 80000"),
         ignored("interlaced", "1366x768M@50i", "interlaced"),
         ignored(

@@ -6,13 +6,12 @@ use super::{
     build::says,
     case::{case, group, same, Case},
     demo::demo,
-    signal::lanes,
     Context, Test,
 };
 use crate::{
     boards::{find::LvdsPanels, lift::lift, mainline},
     datasheet::{Timing, DEFAULT_COMPATIBLE, PANELS},
-    machine::{devicetree::compile, needs::Need, scenario::Driver},
+    machine::{devicetree::compile, host::dsi_lanes, needs::Need, scenario::Driver},
     process::Run,
     provision::checkout,
 };
@@ -39,7 +38,7 @@ fn faults_are_seen() -> Vec<Case> {
     vec![
         peer("pi-with-two-lanes")
             .behind("vc4-dsi")
-            .dts(&lanes(2))
+            .dts(&dsi_lanes(2))
             .breaks_signal(&["clock, kHz: 83333", "product of the totals"]),
         peer("ldb-complains")
             .behind("fsl-ldb")

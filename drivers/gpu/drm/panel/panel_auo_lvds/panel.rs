@@ -91,6 +91,9 @@ impl Operations for LvdsPanel {
             connector.clear_edid()?;
         }
         self.setup.make_offer()?;
+        if !self.setup.may_light() {
+            self.power.disable();
+        }
         match self.setup.offer() {
             Some(offer) => describe_to(connector, &self.setup.config, offer)?,
             None => {

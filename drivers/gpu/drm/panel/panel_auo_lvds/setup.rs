@@ -40,6 +40,7 @@ pub(crate) struct Setup {
 
 #[derive(Clone, Copy)]
 struct Running {
+    asked: Result<Mode>,
     /// `None` if it is not progressive.
     signal: Option<Signal>,
     is_legal: bool,
@@ -125,6 +126,10 @@ impl Setup {
             self.log(offer.preferred);
         }
         self.offer = Some(offer);
+        // A replacement EDID can bring other limits.
+        if let Some(running) = self.running {
+            self.start(running.asked);
+        }
         Ok(())
     }
 
@@ -197,7 +202,11 @@ impl Setup {
         if let Some(signal) = signal.filter(|_| is_legal) {
             self.log(signal);
         }
-        self.running = Some(Running { signal, is_legal });
+        self.running = Some(Running {
+            asked: mode,
+            signal,
+            is_legal,
+        });
     }
 
     pub(crate) fn stop(&mut self) {

@@ -4,6 +4,7 @@
 
 mod build;
 mod chart;
+mod clocks;
 mod costs;
 mod demo;
 mod hosts;
@@ -43,6 +44,8 @@ enum Part {
     Size,
     /// The limits that each breaks behind each transmitter.
     Hosts,
+    /// The clock that each model gets behind each, on Debian 13's kernel.
+    Clocks,
     /// Building it for a kernel whose Rust it cannot use.
     Build,
     /// A first `make demo`, from an empty cache.
@@ -127,6 +130,12 @@ pub fn run(setup: &Setup, Arguments { out, only }: &Arguments) -> Result<bool> {
     }
     if is_wanted(Part::Hosts) {
         tables.push(table(&hosts::rows(&setup.machine()?)?));
+    }
+    if is_wanted(Part::Clocks) {
+        // Linux 7.3's rockchip-lvds never asks the panel for a mode.
+        tables.push(table(&clocks::rows(
+            &setup.with_kernel(DEBIAN_13.name).machine()?,
+        )?));
     }
     if is_wanted(Part::Build) {
         tables.push(table(&build::rows(setup)?));

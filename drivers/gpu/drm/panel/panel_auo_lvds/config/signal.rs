@@ -14,7 +14,7 @@ use crate::{
         host::{Dsi, Host},
         property,
     },
-    transmitter::Clock,
+    transmitter::{Clock, PixelSource},
     warnings::Warnings,
 };
 use kernel::{fmt, prelude::*};
@@ -59,6 +59,12 @@ impl Offer {
             datasheet_modes: KVec::new(),
             edid_clocks_khz: KVec::new(),
         };
+        let edid = config.edid.iter().filter(|_| wanted.source == Source::Edid);
+        for khz in edid.flat_map(Edid::clocks_khz) {
+            if fit::can_make(host, clocks, khz) {
+                offer.edid_clocks_khz.push(khz, GFP_KERNEL)?;
+            }
+        }
         // A board that gives its own timing may be unable to make any other.
         let is_boards = matches!(wanted.source, Source::Board(_));
         if let Some(model) = config.model.filter(|_| !is_boards) {
@@ -66,12 +72,6 @@ impl Offer {
                 if let Some(mode) = fit::fitted(host, clocks, &model.mode_at(khz), &model.limits) {
                     offer.datasheet_modes.push(mode, GFP_KERNEL)?;
                 }
-            }
-        }
-        let edid = config.edid.iter().filter(|_| wanted.source == Source::Edid);
-        for khz in edid.flat_map(Edid::clocks_khz) {
-            if fit::can_make(host, clocks, khz) {
-                offer.edid_clocks_khz.push(khz, GFP_KERNEL)?;
             }
         }
         Ok(Some(offer))
@@ -85,16 +85,17 @@ impl Offer {
     }
 }
 
-/// Returns the limits to fit a mode into. An unknown panel's clock moves by a quarter at most.
-fn limits_for(config: &Config, mode: &Mode) -> TimingLimits {
-    let (khz, quarter) = (mode.clock_khz, mode.clock_khz / 4);
-    match config.model {
-        Some(model) => model.limits,
-        None => TimingLimits {
-            clock_khz: Range::new(khz.saturating_sub(quarter), khz.saturating_add(quarter)),
-            ..TimingLimits::PLAUSIBLE
-        },
-    }
+/// Returns the limits to fit an unknown panel's mode into, unless it is too fast for the
+/// transmitter: slowing it down would hide a missing link.
+fn limits_of_unknown(host: &Host, clocks: &dyn Clocks, khz: u32) -> Option<TimingLimits> {
+    let range = host.range_khz();
+    // Left to itself, the transmitter would send this.
+    let sent = clock::made(host, clocks, khz).map_or(range.min, |made| made.khz);
+    let most = khz.saturating_add(khz / 4).max(sent).max(range.min);
+    (khz <= range.max).then_some(TimingLimits {
+        clock_khz: Range::new(khz.saturating_sub(khz / 4), most),
+        ..TimingLimits::PLAUSIBLE
+    })
 }
 
 fn fit_preferred(
@@ -104,11 +105,13 @@ fn fit_preferred(
     clocks: &dyn Clocks,
     warnings: &mut Warnings,
 ) -> Option<Mode> {
-    let (khz, limits) = (wanted.mode.clock_khz, limits_for(config, &wanted.mode));
-    // Slowing an unknown panel down to the transmitter's range would hide a missing link.
-    let fit_behind = |host: &Host| match config.model.is_some() || host.range_khz().contains(khz) {
-        true => fit::fitted(host, clocks, &wanted.mode, &limits),
-        false => None,
+    let khz = wanted.mode.clock_khz;
+    let fit_behind = |host: &Host| {
+        let limits = match config.model {
+            Some(model) => model.limits,
+            None => limits_of_unknown(host, clocks, khz)?,
+        };
+        fit::fitted(host, clocks, &wanted.mode, &limits)
     };
     let fitted = fit_behind(host);
     let is_near = |mode: &Mode| mode.clock_khz.abs_diff(khz) <= khz / 100;
@@ -220,7 +223,7 @@ impl fmt::Display for Shortfall<'_> {
                 ));
             }
             (Clock::Pixel(name) | Clock::NearestFraction([_, name]), _) => (name, hz),
-            (Clock::Serial { name, .. }, _) => {
+            (Clock::Serial(name, _), _) => {
                 (name, (hz / host.links()).saturating_mul(LVDS_CYCLE_BITS))
             }
             (Clock::Unknown | Clock::Fixed(_) | Clock::DsiDivider(_), _) => return Ok(()),
@@ -264,7 +267,8 @@ pub(crate) fn sent_for(host: &Host, clocks: &dyn Clocks, mode: &Mode) -> Signal 
     let mut sent = *mode;
     if let Some(made) = made.filter(|made| !made.is_as_asked) {
         sent.clock_khz = made.khz;
-        if let Clock::DsiDivider(_) = host.clock {
+        // A bridge sends each line as it comes, so a faster clock makes it longer.
+        if host.dsi.is_some() {
             let total = u32::from(mode.h.total()).saturating_mul(made.khz);
             sent.h = fit::with_total(mode.h, total.checked_div(mode.clock_khz).unwrap_or(0));
         }
@@ -304,7 +308,9 @@ pub(crate) fn check(
         }));
     }
     match host.clock {
-        Clock::Serial { is_exact: true, .. } if !fit::can_make(host, clocks, mode.clock_khz) => {
+        Clock::Serial(_, PixelSource::Sibling | PixelSource::RetuningSibling)
+            if !fit::can_make(host, clocks, mode.clock_khz) =>
+        {
             Err(Illegal::OutOfStep)
         }
         _ => Ok(()),

@@ -3,8 +3,11 @@
 //! Asking which pixel clock a transmitter makes for a mode.
 
 use super::host::Host;
-use crate::{abstractions::of::Node, transmitter::Clock};
-use core::ffi::CStr;
+use crate::{
+    abstractions::of::Node,
+    transmitter::{Clock, PixelSource},
+};
+use core::{cell::Cell, ffi::CStr};
 
 /// The bits of a pixel on a DSI link, as the bridges' drivers set it up.
 pub(crate) const DSI_PIXEL_BITS: u32 = 24;
@@ -15,32 +18,46 @@ pub(crate) const LVDS_CYCLE_BITS: u32 = 7;
 /// The clock framework, in hertz. `None` means that there is no such clock.
 pub(crate) trait Clocks {
     /// Returns the rate that a clock would take if it were set to `hz`.
-    fn round(&self, name: &CStr, hz: u32) -> Option<u32>;
+    fn round(&self, name: &'static CStr, hz: u32) -> Option<u32>;
     fn parent_rate(&self, name: &CStr) -> Option<u32>;
 }
 
 /// The clocks of a transmitter's node, and of the node that feeds it.
 ///
 /// Ask them only once a display has come: `assigned-clocks` takes effect as their drivers probe.
-pub(crate) struct NodeClocks([Option<Node>; 2]);
+pub(crate) struct NodeClocks {
+    nodes: [Option<Node>; 2],
+    /// The last request and its answer. A chain of dividers can take milliseconds to search.
+    last: Cell<Option<(&'static CStr, u32, Option<u32>)>>,
+}
 
 impl NodeClocks {
     pub(crate) fn of(panel: Option<Node>) -> Self {
         let feeder = |node: &Node| node.remote(0)?.into_owner();
         let transmitter = panel.as_ref().and_then(feeder);
         let controller = transmitter.as_ref().and_then(feeder);
-        Self([transmitter, controller])
+        Self {
+            nodes: [transmitter, controller],
+            last: Cell::new(None),
+        }
     }
 }
 
 impl Clocks for NodeClocks {
-    fn round(&self, name: &CStr, hz: u32) -> Option<u32> {
-        let mut nodes = self.0.iter().flatten();
-        nodes.find_map(|node| node.round_clock_rate(name, hz))
+    fn round(&self, name: &'static CStr, hz: u32) -> Option<u32> {
+        let answer = match self.last.get() {
+            Some((asked_of, request, answer)) if (asked_of, request) == (name, hz) => answer,
+            _ => {
+                let mut nodes = self.nodes.iter().flatten();
+                nodes.find_map(|node| node.round_clock_rate(name, hz))
+            }
+        };
+        self.last.set(Some((name, hz, answer)));
+        answer
     }
 
     fn parent_rate(&self, name: &CStr) -> Option<u32> {
-        let mut nodes = self.0.iter().flatten();
+        let mut nodes = self.nodes.iter().flatten();
         nodes.find_map(|node| node.parent_clock_rate(name))
     }
 }
@@ -71,11 +88,15 @@ pub(crate) fn made(host: &Host, clocks: &dyn Clocks, khz: u32) -> Option<Made> {
             let rates = names.into_iter().filter_map(nearest);
             rates.min_by_key(|rate| rate.abs_diff(asked))?
         }
-        Clock::Serial { name, is_exact } => {
+        Clock::Serial(name, source) => {
             let bit_rate = (asked / host.links()).checked_mul(LVDS_CYCLE_BITS)?;
             let rate = clocks.round(name, bit_rate)?;
-            is_usable = rate == bit_rate || !is_exact;
-            (rate / LVDS_CYCLE_BITS).checked_mul(host.links())?
+            is_usable = rate == bit_rate || source != PixelSource::RetuningSibling;
+            let link_hz = rate / LVDS_CYCLE_BITS;
+            match source == PixelSource::DerivedOrHalved && rate > bit_rate {
+                true => link_hz,
+                false => link_hz.checked_mul(host.links())?,
+            }
         }
         Clock::DsiDivider(name) => {
             let lane_bits = DSI_PIXEL_BITS.checked_div(host.dsi?.lanes)?;

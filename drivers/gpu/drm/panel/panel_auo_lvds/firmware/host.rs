@@ -183,11 +183,10 @@ impl Host {
             channel_format: channel.as_ref().and_then(channel_format),
             rockchip_format: settings::rockchip_format(&node),
             clock: match transmitter.map_or(Clock::Unknown, |entry| entry.clock) {
-                Clock::Serial { name, is_exact }
+                Clock::Serial(name, source)
                     if name == c"di0_pll" && channel.as_ref().map(channel_number) == Some(1) =>
                 {
-                    let name = c"di1_pll";
-                    Clock::Serial { name, is_exact }
+                    Clock::Serial(c"di1_pll", source)
                 }
                 clock => clock,
             },

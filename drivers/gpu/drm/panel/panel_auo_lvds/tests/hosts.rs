@@ -2,9 +2,13 @@
 
 //! What is decided for each transmitter in the table, those that cannot be emulated included.
 
+use super::config::timing_with;
 use crate::{
     abstractions::{connector::BusFormat, mode::Mode},
-    config::{signal::Offer, Config, Voltages},
+    config::{
+        signal::{self, Offer},
+        Config, Voltages,
+    },
     datasheet::{model::Model, models::MODELS},
     firmware::{clock::Clocks, host::Dsi, Firmware},
     transmitter::{self, Clock, TRANSMITTERS},
@@ -17,12 +21,24 @@ use kernel::prelude::*;
 struct Divided(Option<u32>);
 
 impl Clocks for Divided {
-    fn round(&self, _: &CStr, hz: u32) -> Option<u32> {
+    fn round(&self, _: &'static CStr, hz: u32) -> Option<u32> {
         self.0.map(|pll| pll / pll.div_ceil(hz))
     }
 
     fn parent_rate(&self, _: &CStr) -> Option<u32> {
         self.0
+    }
+}
+
+struct Fixed(u32);
+
+impl Clocks for Fixed {
+    fn round(&self, _: &'static CStr, _: u32) -> Option<u32> {
+        Some(self.0)
+    }
+
+    fn parent_rate(&self, _: &CStr) -> Option<u32> {
+        None
     }
 }
 
@@ -95,10 +111,10 @@ mod suite {
         for (khz, sent, messages) in [
             (72_000, Some(72_000), 0),
             (65_000, Some(72_000), 1),
-            (40_000, None, 1),
+            (40_000, Some(72_000), 1),
             (140_000, None, 1),
         ] {
-            firmware.timing = Some(super::config::timing_with(model.mode_at(khz)));
+            firmware.timing = Some(timing_with(model.mode_at(khz)));
             let (mode, said) = offered(&firmware, None)?;
             assert_eq!((mode.map(|mode| mode.clock_khz), said), (sent, messages));
         }
@@ -145,6 +161,58 @@ mod suite {
                     (khz, model.mode.refresh_hz())
                 );
             }
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn two_links_of_an_imx6_never_ask_for_less_than_they_get() -> Result {
+        let mut firmware = board(c"fsl,imx6q-ldb", None)?;
+        firmware.host.is_dual_link = true;
+        firmware.settings.data_mapping = Some(BusFormat::Vesa24);
+        let mode = MODELS.first().ok_or(ENOENT)?.mode_at(151_000);
+        firmware.timing = Some(timing_with(mode));
+        let config = Config::decide(
+            &firmware,
+            &Voltages::default(),
+            &None,
+            &mut Warnings::default(),
+        );
+        let config = config.map_err(|_| EINVAL)?;
+        // That makes 150,857,142 Hz.
+        let offer = Offer::new(
+            &config,
+            &firmware.host,
+            &Fixed(528_000_000),
+            &mut Warnings::default(),
+        )?;
+        let signal = offer.ok_or(ENOENT)?.preferred;
+        assert_eq!(
+            (signal.mode.clock_khz, signal.sent_khz),
+            (150_858, Some(150_857))
+        );
+        Ok(())
+    }
+
+    #[test]
+    fn an_imx93_is_lit_only_in_step_with_its_pixels() -> Result {
+        let model = MODELS.first().ok_or(ENOENT)?;
+        let firmware = board(c"fsl,imx93-ldb", Some(model))?;
+        let config = Config::decide(
+            &firmware,
+            &Voltages::default(),
+            &None,
+            &mut Warnings::default(),
+        );
+        let config = config.map_err(|_| EINVAL)?;
+        for (khz, is_lit) in [(71_143, true), (66_000, false)] {
+            let verdict = signal::check(
+                &config,
+                &firmware.host,
+                &Fixed(498_000_000),
+                &model.mode_at(khz),
+            );
+            assert_eq!(verdict.is_ok(), is_lit);
         }
         Ok(())
     }

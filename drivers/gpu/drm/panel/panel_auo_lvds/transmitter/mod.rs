@@ -63,14 +63,24 @@ pub(crate) enum Clock {
     /// The nearest whole fraction, down to 1/64, of either clock.
     NearestFraction([&'static CStr; 2]),
     /// A clock that is set to a link's bit rate, seven times its pixel clock.
-    Serial {
-        name: &'static CStr,
-        /// Whether it must have that rate to the hertz.
-        is_exact: bool,
-    },
+    Serial(&'static CStr, PixelSource),
     /// A DSI lane's bit clock, which is a PLL over a whole number. The host rounds the mode's clock
     /// up to that, and lengthens the line to match.
     DsiDivider(&'static CStr),
+}
+
+/// Where the display controller's clock comes from, beside a [`Clock::Serial`].
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum PixelSource {
+    /// From that clock.
+    Derived,
+    /// The same, but for two links it is halved if it would be faster than the mode's at all.
+    DerivedOrHalved,
+    /// From a divider of its own on the same PLL, so that the two must agree.
+    Sibling,
+    /// The same, and they must agree to the hertz. For any other mode the controller retunes the
+    /// PLL, to a rate that the transmitter has no use for.
+    RetuningSibling,
 }
 
 /// What the display controller asks of a mode.

@@ -3,7 +3,7 @@
 //! The transmitters. Each fact names the function that it is from.
 //! Documentation/hosts.md says which were run, and which only read.
 
-use super::{Clock, DsiHost, Flaw, Formats, Kind, ModeNeeds, Transmitter, TwoLinks};
+use super::{Clock, DsiHost, Flaw, Formats, Kind, ModeNeeds, PixelSource, Transmitter, TwoLinks};
 use crate::{
     abstractions::connector::ParallelFormat,
     datasheet::{model::ms, timing::Range},
@@ -122,21 +122,14 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
     },
     Transmitter {
         compatibles: &[c"fsl,imx8mp-ldb"],
-        // `fsl_ldb_atomic_enable`. For a clock that its PLL is no multiple of, the LCDIF can retune
-        // that PLL to a rate that the LDB has no use for.
-        clock: Clock::Serial {
-            name: c"ldb",
-            is_exact: true,
-        },
+        // `fsl_ldb_atomic_enable`, and the flags of "media_disp2_pix" in clk-imx8mp.c.
+        clock: Clock::Serial(c"ldb", PixelSource::RetuningSibling),
         ..FSL_LDB
     },
     Transmitter {
         compatibles: &[c"fsl,imx93-ldb"],
         // `fsl_ldb_atomic_enable`
-        clock: Clock::Serial {
-            name: c"ldb",
-            is_exact: false,
-        },
+        clock: Clock::Serial(c"ldb", PixelSource::Sibling),
         ..FSL_LDB
     },
     Transmitter {
@@ -147,11 +140,9 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         // `imx_ldb_probe`
         formats: Formats::ByLdbChannel,
         two_links: TwoLinks::LdbFlag,
-        // `imx_ldb_encoder_atomic_mode_set`. The second channel has "di1_pll".
-        clock: Clock::Serial {
-            name: c"di0_pll",
-            is_exact: false,
-        },
+        // `imx_ldb_set_clock`. The second channel has "di1_pll".
+        clock: Clock::Serial(c"di0_pll", PixelSource::DerivedOrHalved),
+        // `imx_ldb_encoder_atomic_mode_set` complains beyond these.
         one_link_khz: Range::new(0, 85_000),
         two_links_khz: Range::new(0, 170_000),
         // `ipu_di_adjust_videomode`
@@ -299,10 +290,7 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         // `sun4i_tcon0_mode_set_lvds` sets the depth, and never the order.
         formats: Formats::NoJeida24,
         two_links: TwoLinks::Never,
-        clock: Clock::Serial {
-            name: c"tcon-ch0",
-            is_exact: false,
-        },
+        clock: Clock::Serial(c"tcon-ch0", PixelSource::Derived),
         // `sun4i_tcon_bind`
         needs_panel_lvds: true,
         ..ORDINARY
