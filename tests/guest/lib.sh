@@ -60,9 +60,10 @@ load() {
 # Lights the panel as soon as there is a display, as a framebuffer console would.
 load_and_light() {
 	insmod "${1:-$MODULE}" || return
-	# Each write waits for a probe that is under way.
 	echo encoder >/sys/bus/platform/drivers_probe
 	echo "$DISPLAY_DEVICE" >/sys/bus/platform/drivers_probe
+	# This changes nothing, but waits for a probe that is under way.
+	echo auto >"/sys/bus/platform/devices/$DISPLAY_DEVICE/power/control"
 	has_display || await has_display
 	unblank 0
 }

@@ -53,8 +53,7 @@ pub fn as_expected(case: Case, kernel: &Kernel) -> Case {
     };
     // With this, a held VDD always precedes the first signal by more than its limit.
     let late_start = |case: Case| {
-        let order = "insmod /panel_auo_lvds.ko; sleep 1; insmod /$LAST.ko; await has_display
-            usleep 100000";
+        let order = "insmod /panel_auo_lvds.ko; sleep 1; insmod /$LAST.ko; await has_display";
         let script = format!(
             "LAST={0}; rmmod {0}; {order}\n{1}",
             host.module, case.scenario.script
@@ -88,7 +87,8 @@ pub fn as_expected(case: Case, kernel: &Kernel) -> Case {
                 })
         }
         "sun4i" | "stm-lvds" => late_start(case).logs(&[host.name, "keeping VDD on", "50 ms"]),
-        _ if is_dead(host, series) => late_start(case)
+        // Nothing there waits for the panel, so the script gives the meter its time.
+        _ if is_dead(host, series) => late_start(case.script("unblank; usleep 50000; blank"))
             .logs(&["never calls the panel", "50 ms"])
             // With no modes from the panel, the DRM core makes up 1024x768.
             .breaks_signal(&["the signal's"]),

@@ -214,7 +214,7 @@ fn modes_from_elsewhere() -> Vec<Case> {
                 echo detect >/sys/class/drm/card0-LVDS-1/status; expect_pins 1100",
             )
             .logs(&["keeping the panel dark for 1280x800", "shows only 1366x768"])
-            .tolerates(&["remove the timing or ddc-i2c-bus"])
+            .tolerates(&["ignoring panel-timing"])
             .breaks_signal(&["resolution"]),
         ignored("too-fast", "1366x768@75", "66900 to 80000"),
         ignored("interlaced", "1366x768M@50i", "interlaced"),

@@ -136,7 +136,12 @@ mod suite {
             let firmware = board(c"rockchip,rk3288-lvds", Some(model))?;
             for pll_mhz in (100..1200).step_by(13) {
                 let pll_khz = pll_mhz * 1000;
-                let is_legal = |divisor: u32| model.limits.clock_khz.contains(pll_khz / divisor);
+                let is_legal = |divisor: u32| {
+                    let (khz, limits) = (pll_khz / divisor, model.limits);
+                    let shortest_frame = (limits.h_total.min * limits.v_total.min).max(1);
+                    let fastest_hz = (khz * 1000 + shortest_frame / 2) / shortest_frame;
+                    limits.clock_khz.contains(khz) && fastest_hz >= limits.refresh_hz.min
+                };
                 let (mode, _) = offered(&firmware, Some(pll_khz * 1000))?;
                 assert_eq!(mode.is_some(), (1..30).any(is_legal));
                 if let Some(mode) = mode {
