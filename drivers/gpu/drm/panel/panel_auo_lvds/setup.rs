@@ -159,7 +159,7 @@ impl Setup {
         }
     }
 
-    /// Returns whether a mode may light the panel. If not, logs the `outcome`, why, and the `remedy`.
+    /// Returns whether a mode may light the panel. If not, logs `outcome`, why, and `remedy`.
     fn allows(&mut self, mode: Result<Mode>, outcome: &str, remedy: &str) -> bool {
         let verdict = mode.map_err(|_| Illegal::NotProgressive).and_then(|mode| {
             signal::check(&self.config, &self.firmware.host, &self.clocks(), &mode)
@@ -190,7 +190,7 @@ impl Setup {
     pub(crate) fn start(&mut self, mode: Result<Mode>) {
         let outcome = "keeping the panel dark for";
         let is_legal = self.allows(mode, outcome, "set a mode that the connector lists");
-        // Even for our own mode, since another display can have retuned the PLL.
+        // Even for our own mode, since another display can have moved the PLL.
         let signal = mode.ok().map(|mode| {
             let sent = signal::sent_for(&self.firmware.host, &self.clocks(), &mode);
             let preferred = self.offer().map(|offer| offer.preferred);

@@ -21,8 +21,8 @@ pub(super) fn can_make(host: &Host, clocks: &dyn Clocks, khz: u32) -> bool {
         && clock::made(host, clocks, khz).is_none_or(|made| made.is_as_asked)
 }
 
-/// Returns the mode within `limits` that the host sends as it stands, and that is nearest to `mode`:
-/// first in its refresh rate, and then in its clock.
+/// Returns the mode within `limits` that the host sends as it stands, and that is nearest to
+/// `mode`: first in its refresh rate, and then in its clock.
 pub(super) fn fitted(
     host: &Host,
     clocks: &dyn Clocks,
