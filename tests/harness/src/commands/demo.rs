@@ -329,7 +329,13 @@ fn light(
     if outcome.waveform.edges.is_empty() {
         println!("No pin moved, so nothing was measured.");
     }
-    let (mut troubles, broken) = (outcome.troubles(), outcome.report.broken());
+    let (mut troubles, mut broken) = (outcome.troubles(), Vec::new());
+    for limit in outcome.report.broken() {
+        match outcome.boards_cause(&limit) {
+            Some(cause) => println!("BOARD: {limit} is broken: {cause}."),
+            None => broken.push(limit),
+        }
+    }
     troubles.extend(outcome.signal_faults());
     if outcome.values("state.txt", "mode") == ["none"] && outcome.signal.shown.is_empty() {
         troubles.push("the driver offers no mode; its log says why".into());

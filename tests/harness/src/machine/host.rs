@@ -180,6 +180,17 @@ impl Host {
         known.with_context(|| format!("unknown HOST {name:?}"))
     }
 
+    /// Returns how its own driver breaks VDD's upper limits, whichever driver the panel has.
+    pub fn overrun(&self) -> Option<&'static str> {
+        match self.name {
+            "tc358775" => Some("the transmitter's driver sleeps for longer than that"),
+            "sun4i" | "stm-lvds" => Some(
+                "the transmitter's driver starts the signal unannounced, so VDD has to stay on",
+            ),
+            _ => None,
+        }
+    }
+
     /// Allwinner's TCON sends LVDS only to a panel that is also a "panel-lvds".
     pub fn fallback_compatible(&self) -> Option<&'static str> {
         (self.name == "sun4i").then_some("panel-lvds")

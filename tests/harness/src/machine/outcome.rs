@@ -3,6 +3,7 @@
 //! What a boot produced.
 
 use super::{
+    host::Host,
     qemu::{self, kernel_message, Ending},
     recording::Recording,
     scenario::{is_probe_line, Scenario},
@@ -11,7 +12,7 @@ use super::{
 };
 use crate::{
     datasheet::Limits,
-    waveform::{check::Report, draw, Waveform},
+    waveform::{check::Report, draw, Pin, Waveform},
 };
 use anyhow::{Context, Result};
 use std::{collections::HashSet, fs, path::Path};
@@ -28,6 +29,7 @@ pub struct Outcome {
     pub signal: SignalReport,
     pub wiring: Wiring,
     pub limits: Limits,
+    host: Option<&'static Host>,
 }
 
 pub struct Picture {
@@ -135,6 +137,7 @@ impl Outcome {
             waveform,
             wiring,
             limits,
+            host: scenario.host,
         })
     }
 
@@ -212,6 +215,14 @@ impl Outcome {
             }
         }
         faults
+    }
+
+    /// Returns why no panel driver can keep a limit on this board, if that is how it was broken.
+    pub fn boards_cause(&self, limit: &str) -> Option<&'static str> {
+        let row = self.report.rows.iter().find(|row| row.name() == limit)?;
+        let is_of_vdd = [row.limit.from.pin, row.limit.to.pin].contains(&Pin::Vdd);
+        let is_only_late = row.extremes()?.0 >= row.limit.min;
+        self.host?.overrun().filter(|_| is_of_vdd && is_only_late)
     }
 
     pub fn kernel_warnings(&self) -> Vec<&str> {

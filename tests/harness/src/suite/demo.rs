@@ -156,6 +156,14 @@ fn ends_with_the_warning(context: &Context) -> Result<()> {
     )
 }
 
+/// Only what the transmitter does to every panel driver is put down to the board.
+fn transmitters_own_delay(context: &Context) -> Result<()> {
+    let said = demo(context, &[("HOST", "tc358775")])?.text()?;
+    says(&said, "BOARD: vdd+ to lvds+ is broken")?;
+    let said = demo(context, &[("HOST", "sun4i"), ("DRIVER", "panel-lvds")])?.refusal()?;
+    says(&said, "FAILED: broken limits: vdd+ to lvds+")
+}
+
 fn labels(_: &Context) -> Result<()> {
     let resolve = |label: &str| {
         let mut script = Command::new("tests/check-variables");
@@ -195,6 +203,7 @@ pub fn tests() -> Vec<Test> {
         ),
         Test::new("demo/debians-kernel-by-default", debians_by_default),
         Test::new("demo/needs-our-own-kernel", needs_our_own_kernel),
+        Test::new("demo/transmitters-own-delay", transmitters_own_delay),
         Test::new("demo/labels", labels),
     ]
 }
