@@ -2,7 +2,7 @@
 # shellcheck shell=busybox disable=SC2034
 #
 # What a scenario can use. /board.sh sets MODULE, FIRST_MODULES, HOST_MODULES, PANEL_PATH,
-# PANEL_DEVICE, DRM_DRIVER, DISPLAY_DRIVER, DISPLAY_DEVICE and SERIAL.
+# PANEL_DEVICE, DRM_DRIVER, DISPLAY_DRIVER, DISPLAY_DEVICE, SIGNAL_LINE, SIGNAL_LEVEL and SERIAL.
 
 # shellcheck source=/dev/null
 . /board.sh
@@ -130,12 +130,7 @@ cycle() {
 # bind and unbind take a driver and a device, by default ours and the panel.
 bind() { echo "${2:-$PANEL_DEVICE}" >"$DRIVERS/${1:-panel_auo_lvds}/bind"; }
 unbind() { echo "${2:-$PANEL_DEVICE}" >"$DRIVERS/${1:-panel_auo_lvds}/unbind"; }
-unbind_display() {
-	# The probe that our driver queued may have waited for the lock that has_display held.
-	# Give it its turn, or it binds the display again.
-	usleep 20000
-	unbind "$DISPLAY_DRIVER" "$DISPLAY_DEVICE"
-}
+unbind_display() { unbind "$DISPLAY_DRIVER" "$DISPLAY_DEVICE"; }
 holder() { basename "$(readlink "/sys/bus/platform/devices/${1:-$PANEL_DEVICE}/driver")"; }
 
 # Makes the rig's display driver run each word; see rig/host.c.

@@ -15,7 +15,7 @@ load_rig() {
 	# pwm-gpio refuses any duty cycle until the timers have their full resolution, a tick into the boot.
 	# The write fails if there is no backlight, or if its PWM is the rig's.
 	echo backlight 2>/dev/null >/sys/bus/platform/drivers_probe
-	insmod /rig.ko panel="$PANEL_PATH"
+	insmod /rig.ko panel="$PANEL_PATH" signal_line="$SIGNAL_LINE" signal_level="$SIGNAL_LEVEL"
 }
 
 load_drivers() {

@@ -22,4 +22,5 @@ ccflags-y += -include $(src)/../rig/compat.h \
 	$(call declares,linux/gpio/consumer.h,int gpiod_set_value_cansleep,GPIO_WRITE_ERRORS) \
 	$(call declares,linux/hrtimer.h,hrtimer_setup,HRTIMER_SETUP) \
 	$(call declares,linux/of.h,target_base,OVERLAY_BASE) \
-	$(call declares,linux/pwm.h,devm_pwmchip_alloc,PWMCHIP_ALLOC)
+	$(call declares,linux/pwm.h,devm_pwmchip_alloc,PWMCHIP_ALLOC) \
+	$(call declares,trace/events/pwm.h,int err,TRACED_PWM_ERRORS)

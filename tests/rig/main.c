@@ -38,6 +38,7 @@ static int __init rig_init(void)
 {
 	root = debugfs_create_dir("rig", NULL);
 	rig_add_freezer_file(root);
+	rig_add_hog_file(root);
 	rig_add_hotplug_file(root);
 	rig_add_overlay_file(root);
 	rig_add_stalls_file(root);

@@ -3,6 +3,7 @@
 /*
  * A PWM of any frequency, which pwm-gpio cannot make, and which also stands in for that where a
  * kernel lacks it. Its line is high for as long as the panel's input would run or rest high.
+ * Like pwm-imx27, it drives 0 while it is off, whatever its polarity.
  * "rig,inverter", or a line that is active low, puts an inverter before that input.
  */
 
@@ -15,10 +16,10 @@ static bool has_inverter;
 
 static int apply(struct pwm_chip *chip, struct pwm_device *pwm, const struct pwm_state *state)
 {
-	bool rests_high = (state->polarity == PWM_POLARITY_INVERSED) != has_inverter;
-	u64 duty = state->enabled ? state->duty_cycle : 0;
+	bool is_inverted = (state->polarity == PWM_POLARITY_INVERSED) != has_inverter;
+	u64 high_time = is_inverted ? state->period - state->duty_cycle : state->duty_cycle;
 
-	gpiod_set_raw_value(out, rests_high ? duty < state->period || !duty : duty > 0);
+	gpiod_set_raw_value(out, state->enabled ? high_time > 0 : has_inverter);
 	return 0;
 }
 

@@ -8,11 +8,13 @@
  *	P <ns> <line> <level>	a write
  *	T <ns> <line> <level>	a write by a timer or an interrupt
  *	S <ns> <hz> <value>...	the signal's clock and registers; see meter.c
+ *	W <ns> <period> <duty> <consumer>	a PWM's new setting in ns; the duty is 0 while it is off
  *	M <ns> <hex>		what a script wrote to the debugfs file "message"
  */
 
 #include <linux/gpio/driver.h>
 #include <linux/io.h>
+#include <linux/pwm.h>
 #include <linux/timekeeping.h>
 #include <linux/tracepoint.h>
 
@@ -20,7 +22,11 @@
 
 #define LINES 16
 #define VDD_LINE 0
-#define SIGNAL_LINE 1
+
+static unsigned int signal_line = 1, signal_level = 1;
+module_param(signal_line, uint, 0);
+module_param(signal_level, uint, 0);
+MODULE_PARM_DESC(signal_line, "The line that is at signal_level while the signal runs");
 
 static DEFINE_RAW_SPINLOCK(lock);
 static void __iomem *transmit;
@@ -52,8 +58,24 @@ static void on_gpio_value(void *unused, unsigned int gpio, int get, int value)
 	record_level(in_task() ? 'P' : 'T', gpio - first_gpio, value);
 	if (gpio - first_gpio == VDD_LINE && value)
 		rig_vdd_has_risen();
-	if (gpio - first_gpio == SIGNAL_LINE && value)
+	if (gpio - first_gpio == signal_line && !!value == signal_level)
 		rig_signal_has_started();
+}
+
+#ifdef HAS_TRACED_PWM_ERRORS
+static void on_pwm(void *unused, struct pwm_device *pwm, const struct pwm_state *state, int err)
+#else
+static void on_pwm(void *unused, struct pwm_device *pwm, const struct pwm_state *state)
+#endif
+{
+	char text[80];
+
+	guard(raw_spinlock_irqsave)(&lock);
+	snprintf(text, sizeof(text), "W %llu %llu %llu ", ktime_get_boot_fast_ns(), state->period,
+		 state->enabled ? state->duty_cycle : 0);
+	send(text);
+	send(pwm->label ?: "-");
+	send("\n");
 }
 
 void rig_record_signal(const char *figures)
@@ -61,7 +83,7 @@ void rig_record_signal(const char *figures)
 	char time[32];
 
 	guard(raw_spinlock_irqsave)(&lock);
-	if (!(levels & BIT(SIGNAL_LINE)))
+	if ((levels >> signal_line & 1) != signal_level)
 		return;
 	snprintf(time, sizeof(time), "S %llu ", ktime_get_boot_fast_ns());
 	send(time);
@@ -95,6 +117,8 @@ static void attach(struct tracepoint *tracepoint, void *result)
 {
 	if (!strcmp(tracepoint->name, "gpio_value"))
 		*(int *)result = tracepoint_probe_register(tracepoint, on_gpio_value, NULL);
+	if (!strcmp(tracepoint->name, "pwm_apply"))
+		WARN_ON(tracepoint_probe_register(tracepoint, on_pwm, NULL));
 }
 
 #ifdef HAS_GPIO_DEVICE

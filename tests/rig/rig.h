@@ -33,6 +33,7 @@ struct device_node *rig_panel_node(void);
 struct dentry *rig_directory(struct device *dev);
 
 void rig_add_freezer_file(struct dentry *directory);
+void rig_add_hog_file(struct dentry *directory);
 void rig_add_hotplug_file(struct dentry *directory);
 void rig_add_overlay_file(struct dentry *directory);
 void rig_add_stalls_file(struct dentry *directory);

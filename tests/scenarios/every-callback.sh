@@ -15,6 +15,8 @@ bind
 await has_display || fail "no display"
 cycle
 cycle
+echo devices >/sys/power/pm_test
+echo freeze >/sys/power/state || fail suspend
 expect off "$(state power)" state
 send orientation <"$RECORDER/connector"
 unbind_display

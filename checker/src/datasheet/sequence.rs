@@ -107,7 +107,7 @@ pub(super) const B116: &[Limit] = &[
 pub(super) const B133: &[Limit] = &[
     window(VDD_ON, LVDS_ON, 15 * MS, 50 * MS, "T1+T2").with_ramp(),
     least(LVDS_ON, LIGHT, 200 * MS, "T5"),
-    least(VLED_ON, PWM_ON, 10 * MS, "T8"),
+    least(VLED_ON, PWM_ON, 20 * MS, "ramp+T8").with_ramp(),
     least(PWM_ON, LIGHT, 10 * MS, "T9"),
     least(DARK, PWM_OFF, 0, "T10"),
     least(PWM_OFF, VLED_OFF, 10 * MS, "T11"),

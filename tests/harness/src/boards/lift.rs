@@ -8,17 +8,11 @@ use super::{
     node::{self, copy},
     transmitter::{self, Transmitter},
 };
-use crate::{
-    machine::{recording::Wires, tree::Node},
-    waveform::Pin,
-};
+use crate::machine::tree::Node;
 use anyhow::{ensure, Context, Result};
-use std::collections::HashSet;
 
 /// The lines of `gpio1` that are recorded and are not the signal's or the PWM's.
 const FREE_LINES: [usize; 14] = [0, 2, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
-/// What an LED backlight's own supply pin can take; anything else feeds a converter.
-const VLED_MICROVOLTS: std::ops::RangeInclusive<u32> = 5_500_000..=21_000_000;
 
 /// The panel's properties that are given counterparts on the emulated board.
 const REWIRED: &str = "power-supply vled-supply vedid-supply backlight ddc-i2c-bus enable-gpios \
@@ -39,19 +33,10 @@ pub struct Lifted {
     pub compatibles: Vec<String>,
     /// The board's own, if the emulator has it.
     pub transmitter: Option<Transmitter>,
-    pub wires: Wires,
     /// What differs from the real board.
     pub stand_ins: Vec<String>,
     /// Whether the real panel has a bus for its EDID.
     pub has_ddc: bool,
-}
-
-struct Regulator<'a> {
-    node: &'a Node,
-    line: Option<usize>,
-    microvolts: Option<u32>,
-    /// Its index among the lifted ones.
-    input: Option<usize>,
 }
 
 struct Lifter<'a> {
@@ -60,7 +45,7 @@ struct Lifter<'a> {
     nodes: String,
     /// What each of the free lines stands for: a controller and a number, or a regulator.
     lines: Vec<String>,
-    regulators: Vec<Regulator<'a>>,
+    regulators: Vec<&'a Node>,
     stand_ins: Vec<String>,
 }
 
@@ -99,8 +84,8 @@ impl<'a> Lifter<'a> {
         entries.into_iter().map(lift).collect()
     }
 
-    /// Returns the source of `<name>-gpios`, and its first line.
-    fn named_gpio(&mut self, node: &Node, name: &str) -> Result<(String, Option<usize>)> {
+    /// Returns the source of `<name>-gpios`.
+    fn named_gpio(&mut self, node: &Node, name: &str) -> Result<String> {
         let names = [format!("{name}-gpios"), format!("{name}-gpio")];
         let lines = self.gpios(node, &[&names[0], &names[1]])?;
         // gpiolib sees to a polarity, and the checker wants none. The driver asks for a reset's.
@@ -108,9 +93,10 @@ impl<'a> Lifter<'a> {
             format!("<&gpio1 {line} {}>", flags & u32::from(name == "reset"))
         };
         let entries: Vec<String> = lines.iter().map(entry).collect();
-        let first = lines.first().map(|(line, _)| *line);
-        let source = first.map(|_| format!("{name}-gpios = {}; ", entries.join(", ")));
-        Ok((source.unwrap_or_default(), first))
+        Ok(match entries.is_empty() {
+            true => String::new(),
+            false => format!("{name}-gpios = {}; ", entries.join(", ")),
+        })
     }
 
     fn own_gpio(&mut self, node: &Node) -> Result<Option<usize>> {
@@ -119,7 +105,7 @@ impl<'a> Lifter<'a> {
     }
 
     fn supplier(&mut self, node: &Node, property: &str) -> Result<Option<&'a Node>> {
-        if !node.has(property) {
+        if !node.has(property) || node.cell(property, 0) == Some(0) {
             return Ok(None);
         }
         let supplier = self.root.follow(node, property);
@@ -133,7 +119,8 @@ impl<'a> Lifter<'a> {
         Ok(Some(supplier))
     }
 
-    /// Lifts a regulator and its inputs. One with a range of voltages is taken to be at `usual`.
+    /// Lifts a regulator and its inputs. One with a range of voltages starts far from `usual`, and
+    /// can be set to as near that as its range allows.
     fn regulator(&mut self, node: &'a Node, usual: u32, depth: usize) -> Result<usize> {
         ensure!(
             depth < 16,
@@ -141,7 +128,7 @@ impl<'a> Lifter<'a> {
             node.path
         );
         let mut lifted = self.regulators.iter();
-        if let Some(index) = lifted.position(|found| found.node.path == node.path) {
+        if let Some(index) = lifted.position(|found| found.path == node.path) {
             return Ok(index);
         }
         let input = self.supplier(node, "vin-supply")?;
@@ -151,73 +138,64 @@ impl<'a> Lifter<'a> {
 
         let bound = |name| node.cell(name, 0);
         let range = bound("regulator-min-microvolt").zip(bound("regulator-max-microvolt"));
-        let microvolts = range.map(|(least, most)| usual.min(most).max(least));
-        let line = if node.is_compatible("regulator-fixed") {
-            self.own_gpio(node)?
-        } else {
-            let at = microvolts.map_or(String::new(), |uv| format!(", at {} mV", uv / 1000));
-            let what = describe(node);
-            self.stand_ins
-                .push(format!("{what}: a fixed regulator with a switch{at}"));
-            Some(self.line_for(node.path.escape_debug().to_string())?)
+        let (is_fixed, what) = (node.is_compatible("regulator-fixed"), describe(node));
+        let path = node.path.escape_debug();
+        let line = match is_fixed {
+            true => self.own_gpio(node)?,
+            false => Some(self.line_for(path.to_string())?),
         };
 
-        let index = self.regulators.len();
-        let mut body = copy(node, REGULATOR);
-        body.extend(line.map(|line| format!("gpios = <&gpio1 {line} 0>; enable-active-high; ")));
-        body.extend(input.map(|input| format!("vin-supply = <&rail{input}>; ")));
-        body.extend(microvolts.map(|uv| {
-            format!("regulator-min-microvolt = <{uv}>; regulator-max-microvolt = <{uv}>; ")
-        }));
-        self.nodes += &format!(
-            "rail{index}: regulator-{index} {{ compatible = \"regulator-fixed\"; \
-            regulator-name = \"rail{index}\"; {body}}};\n"
-        );
-        self.regulators.push(Regulator {
-            node,
-            line,
-            microvolts,
-            input,
+        // The bootloader has set one that it leaves on.
+        let is_set = node.has("regulator-always-on") || node.has("regulator-boot-on");
+        let range = range.map(|(least, most)| match usual.min(most).max(least) {
+            near if is_set || is_fixed => (near, near),
+            _ => (least, most),
         });
+        let mut body = copy(node, REGULATOR);
+        let switch = match range.filter(|(least, most)| least < most) {
+            Some((least, most)) => {
+                let near = usual.clamp(least, most);
+                let far = if near == least { most } else { least };
+                let select = self.line_for(format!("The voltage of {path}"))?;
+                body += &format!(
+                    "compatible = \"regulator-gpio\"; gpios = <&gpio1 {select} 0>; \
+                    gpios-states = <0>; states = <{far} 0>, <{near} 1>; "
+                );
+                self.stand_ins.push(format!(
+                    "{what}: a regulator with a switch, at {} mV until it is set to {}",
+                    far / 1000,
+                    near / 1000
+                ));
+                "enable-gpios"
+            }
+            None => {
+                body += "compatible = \"regulator-fixed\"; ";
+                let at = range.map_or(String::new(), |(uv, _)| format!(", at {} mV", uv / 1000));
+                let note = format!("{what}: a fixed regulator with a switch{at}");
+                self.stand_ins.extend((!is_fixed).then_some(note));
+                "gpios"
+            }
+        };
+        body.extend(line.map(|line| format!("{switch} = <&gpio1 {line} 0>; enable-active-high; ")));
+        body.extend(input.map(|input| format!("vin-supply = <&rail{input}>; ")));
+        body.extend(range.map(|(least, most)| {
+            format!("regulator-min-microvolt = <{least}>; regulator-max-microvolt = <{most}>; ")
+        }));
+        let index = self.regulators.len();
+        self.nodes += &format!(
+            "rail{index}: regulator-{index} {{ regulator-name = \"rail{index}\"; {body}}};\n"
+        );
+        self.regulators.push(node);
         Ok(index)
     }
 
-    /// Returns the source of `<name>-supply`, and its regulator.
-    fn supply(&mut self, node: &Node, name: &str, usual: u32) -> Result<(String, Option<usize>)> {
-        let regulator = self.supplier(node, &format!("{name}-supply"))?;
-        let index = regulator
-            .map(|node| self.regulator(node, usual, 0))
-            .transpose()?;
-        let source = index.map(|index| format!("{name}-supply = <&rail{index}>; "));
-        Ok((source.unwrap_or_default(), index))
-    }
-
-    fn chain(&self, first: Option<usize>) -> impl Iterator<Item = &Regulator<'a>> {
-        let at = |index: Option<usize>| self.regulators.get(index?);
-        std::iter::successors(at(first), move |regulator| at(regulator.input))
-    }
-
-    /// Returns the switches on the way to a rail, less those that the regulator core never opens.
-    fn switches(&self, rail: Option<usize>) -> Vec<usize> {
-        let is_on_at_boot = |regulator: &Regulator| regulator.node.has("regulator-boot-on");
-        let held_from = |(index, regulator): (usize, &Regulator)| {
-            // The core switches the input of a boot-on regulator on for good, if it is off.
-            let input = self.chain(regulator.input).next();
-            match regulator.node.has("regulator-always-on") {
-                true => Some(index),
-                false if is_on_at_boot(regulator) && !input.is_some_and(is_on_at_boot) => {
-                    regulator.input
-                }
-                false => None,
-            }
+    /// Returns the source of `<name>-supply`.
+    fn supply(&mut self, node: &Node, name: &str, usual: u32) -> Result<String> {
+        let Some(regulator) = self.supplier(node, &format!("{name}-supply"))? else {
+            return Ok(String::new());
         };
-        let held = self.regulators.iter().enumerate().map(held_from);
-        let held: HashSet<usize> = held
-            .flat_map(|first| self.chain(first))
-            .filter_map(|regulator| regulator.line)
-            .collect();
-        let lines = self.chain(rail).filter_map(|regulator| regulator.line);
-        lines.filter(|line| !held.contains(line)).collect()
+        let index = self.regulator(regulator, usual, 0)?;
+        Ok(format!("{name}-supply = <&rail{index}>; "))
     }
 
     fn pwm(&mut self, light: &Node) -> String {
@@ -252,18 +230,12 @@ impl<'a> Lifter<'a> {
         format!("compatible = \"pwm-backlight\"; pwms = <&pwm 0 {period}{flags}>; ")
     }
 
-    /// Lifts the backlight, notes its pins, and returns its supply.
-    fn backlight(&mut self, light: &Node, wires: &mut Wires) -> Result<Option<usize>> {
-        let (mut body, mut rail) = (copy(light, BACKLIGHT), None);
-        let enable = if light.is_compatible("pwm-backlight") {
-            let ((enable, line), supply) = (
-                self.named_gpio(light, "enable")?,
-                self.supply(light, "power", 12_000_000)?,
-            );
-            body += &[self.pwm(light), enable, supply.0].concat();
-            wires.lines[Pin::Pwm as usize] = vec![Pin::Pwm as usize];
-            rail = supply.1;
-            line
+    fn backlight(&mut self, light: &Node) -> Result<()> {
+        let mut body = copy(light, BACKLIGHT);
+        if light.is_compatible("pwm-backlight") {
+            body += &self.named_gpio(light, "enable")?;
+            body += &self.supply(light, "power", 12_000_000)?;
+            body += &self.pwm(light);
         } else {
             if !light.is_compatible("gpio-backlight") {
                 let what = describe(light);
@@ -275,26 +247,9 @@ impl<'a> Lifter<'a> {
                 None => self.line_for(light.path.escape_debug().to_string())?,
             };
             body += &format!("compatible = \"gpio-backlight\"; gpios = <&gpio1 {line} 0>; ");
-            Some(line)
-        };
-        wires.lines[Pin::BlEn as usize].extend(enable);
+        }
         self.nodes += &format!("backlight: backlight {{ {body}}};\n");
-        Ok(rail)
-    }
-
-    /// Returns the switches of a backlight's own supply, if that is VLED.
-    fn vled_on_backlight(&mut self, rail: Option<usize>, vdd: &[usize]) -> Vec<usize> {
-        let switches = self.switches(rail);
-        if switches.iter().all(|line| vdd.contains(line)) {
-            return Vec::new();
-        }
-        let microvolts = self.chain(rail).find_map(|regulator| regulator.microvolts);
-        if microvolts.is_some_and(|uv| VLED_MICROVOLTS.contains(&uv)) {
-            return switches;
-        }
-        let note = "The backlight's supply does not have VLED's voltage, so it is not checked";
-        self.stand_ins.push(note.into());
-        Vec::new()
+        Ok(())
     }
 }
 
@@ -310,46 +265,27 @@ pub fn lift(root: &Node, panel: &Node, compatibles: &[String]) -> Result<Lifted>
             "Other devices on the panel's rails: none".into(),
         ],
     };
-    let mut wires = Wires {
-        lines: Default::default(),
-        pwm_toggles: false,
-    };
     let mut body = node::compatible(compatibles);
-
-    let (vdd, vled, vedid) = (
-        lifter.supply(panel, "power", 3_300_000)?,
-        lifter.supply(panel, "vled", 12_000_000)?,
-        lifter.supply(panel, "vedid", 3_300_000)?,
-    );
-    let (enable, reset, dcr) = (
-        lifter.named_gpio(panel, "enable")?,
-        lifter.named_gpio(panel, "reset")?,
-        lifter.named_gpio(panel, "dcr")?,
-    );
-    body += &[vdd.0, vled.0, vedid.0, enable.0, reset.0, dcr.0].concat();
-    let mut light_rail = None;
+    for (name, usual) in [
+        ("power", 3_300_000),
+        ("vled", 12_000_000),
+        ("vedid", 3_300_000),
+    ] {
+        body += &lifter.supply(panel, name, usual)?;
+    }
+    for name in ["enable", "reset", "dcr"] {
+        body += &lifter.named_gpio(panel, name)?;
+    }
     if let Some(light) = lifter.supplier(panel, "backlight")? {
-        light_rail = lifter.backlight(light, &mut wires)?;
+        lifter.backlight(light)?;
         body += "backlight = <&backlight>; ";
     }
-    let (led_enable, line) = lifter.named_gpio(panel, "led-enable")?;
-    body += &led_enable;
-    // Beside it, a pin of the backlight's is not the panel's input.
-    if let Some(line) = line {
-        wires.lines[Pin::BlEn as usize] = vec![line];
-    }
+    body += &lifter.named_gpio(panel, "led-enable")?;
     if panel.has("ddc-i2c-bus") {
         let note = "The EDID's bus: an EEPROM with the content of EDID=, or no bus without that";
         lifter.stand_ins.push(note.into());
     }
 
-    let vdd = [lifter.switches(vdd.1), enable.1.into_iter().collect()].concat();
-    wires.lines[Pin::Vled as usize] = match vled.1 {
-        Some(_) => lifter.switches(vled.1),
-        None => lifter.vled_on_backlight(light_rail, &vdd),
-    };
-    wires.lines[Pin::Vdd as usize] = vdd;
-    wires.lines[Pin::Lvds as usize] = vec![Pin::Lvds as usize];
     let mut emptied = Vec::new();
     body += &node::properties(panel, REWIRED, &mut emptied);
     body += &node::children(root, panel, &mut emptied);
@@ -371,7 +307,6 @@ pub fn lift(root: &Node, panel: &Node, compatibles: &[String]) -> Result<Lifted>
         ),
         compatibles: compatibles.to_vec(),
         transmitter: transmitter::lift(root, panel, compatibles),
-        wires,
         stand_ins: lifter.stand_ins,
         has_ddc: panel.has("ddc-i2c-bus"),
     })

@@ -10,6 +10,7 @@ use crate::{
     },
     datasheet::{DEFAULT_COMPATIBLE, LVDS_ON},
     machine::{
+        levels,
         outcome::Outcome,
         scenario::{self, is_probe_line, Scenario},
         Machine,
@@ -28,7 +29,7 @@ use std::{
 
 /// Wiring that no panel driver can make legal: a part of the warning that must say so, and the
 /// limits that it breaks.
-const EXCUSES: [(&str, &[&str]); 5] = [
+const EXCUSES: [(&str, &[&str]); 6] = [
     (
         "move it to the panel's vled-supply",
         &["vled+ to pwm+", "pwm- to vled-"],
@@ -36,10 +37,17 @@ const EXCUSES: [(&str, &[&str]); 5] = [
     ("post-pwm-on-delay-ms is", &["pwm+ to bl_en+"]),
     ("pwm-off-delay-ms is", &["bl_en- to pwm-"]),
     ("the signal will come late", &["vdd+ to lvds+"]),
-    (
-        "brightness-levels descend",
-        &["pwm without vdd", "pwm+ to bl_en+", "bl_en- to pwm-"],
-    ),
+    ("brightness-levels descend", PWM_HIGH_WHILE_OFF),
+    ("inverted PWM is switched off", PWM_HIGH_WHILE_OFF),
+];
+
+/// What a PWM that rests high breaks.
+pub const PWM_HIGH_WHILE_OFF: &[&str] = &[
+    "pwm without vdd",
+    "vled+ to pwm+",
+    "pwm+ to bl_en+",
+    "bl_en- to pwm-",
+    "pwm- to vled-",
 ];
 
 #[derive(clap::Args)]
@@ -78,14 +86,19 @@ impl Verdict {
 
 pub fn warnings(outcome: &Outcome) -> Vec<String> {
     let messages = outcome.panel_messages().into_iter();
-    let warnings = messages.filter(|message| !is_probe_line(message));
+    let warnings =
+        messages.filter(|message| !is_probe_line(message) && !message.starts_with("note: "));
     warnings.map(str::to_owned).collect()
 }
 
 pub fn judge(outcome: &Outcome) -> Verdict {
     let (warnings, waveform) = (warnings(outcome), &outcome.waveform);
     let warns = |part: &str| warnings.iter().any(|warning| warning.contains(part));
-    let troubles = [outcome.troubles(), outcome.signal_faults()];
+    let troubles = [
+        outcome.troubles(),
+        outcome.signal_faults(),
+        outcome.levels.described(levels::Verdict::Broken),
+    ];
     if let Some(trouble) = troubles.into_iter().flatten().next() {
         return Verdict::Failed(trouble);
     }
@@ -106,14 +119,14 @@ pub fn judge(outcome: &Outcome) -> Verdict {
     let is_wired = |pin: &Pin| !outcome.wiring.wires.lines[*pin as usize].is_empty();
     let mut wired = Pin::ALL.into_iter().filter(is_wired);
     // A PWM that rests high never rises.
-    let is_still = |pin: &Pin| {
-        waveform.times(pin.rise()).is_empty() && !(*pin == Pin::Pwm && warns("descend"))
-    };
+    let rests_high = warns("descend") || warns("inverted PWM");
+    let is_still =
+        |pin: &Pin| waveform.times(pin.rise()).is_empty() && !(*pin == Pin::Pwm && rests_high);
     if let Some(pin) = wired.find(is_still) {
         return Verdict::Failed(format!("{} never rose", pin.name()));
     }
     // With no enable pin, a PWM that rests high is a light that never goes out.
-    let is_always_lit = warns("descend") && outcome.report.pwm_is_the_light;
+    let is_always_lit = rests_high && !is_wired(&Pin::BlEn);
     let is_excused = |limit: &String| {
         let mut excuses = EXCUSES.iter();
         (is_always_lit && limit.contains("bl_en"))

@@ -14,6 +14,7 @@ use crate::{
     machine::{
         devicetree::{Misfit, Overlay},
         host::{Host, ENCODER},
+        levels::Verdict,
         scenario::{Driver, Eeprom, Scenario, REPLACEMENT_EDID},
         tree::Node,
     },
@@ -311,7 +312,10 @@ fn light(
             line.replace(|c: char| c.is_control() && c != '\t', "?")
         );
     }
-    println!("\n{}\n{}", outcome.report, outcome.signal);
+    println!(
+        "\n{}\n{}\n{}",
+        outcome.report, outcome.signal, outcome.levels
+    );
     let delays = outcome.wiring.backlight_delays(&outcome.limits);
     if scenario.board.is_none() && !delays.is_empty() {
         let delays: Vec<String> = delays
@@ -323,8 +327,9 @@ fn light(
             delays.join(" and ")
         );
     }
-    if outcome.wiring.lacks_inverter {
-        println!("The PWM is inverted, so the demo's board was given an inverter behind it.");
+    let pwm = outcome.wiring.pwm.as_ref();
+    if scenario.board.is_none() && pwm.is_some_and(|pwm| pwm.is_inverted && pwm.has_inverter) {
+        println!("The PWM is inverted, so the demo's board has an inverter behind it.");
     }
     if outcome.waveform.edges.is_empty() {
         println!("No pin moved, so nothing was measured.");
@@ -336,7 +341,15 @@ fn light(
             None => broken.push(limit),
         }
     }
+    for level in outcome.levels.described(Verdict::Board) {
+        println!("BOARD: {level}; no panel driver can change that.");
+    }
     troubles.extend(outcome.signal_faults());
+    troubles.extend(outcome.levels.described(Verdict::Broken));
+    let unrecorded = outcome.wiring.wires.unrecorded.iter();
+    troubles.extend(
+        unrecorded.map(|pin| format!("{pin} is not recorded; use a line of gpio1 from 0 to 15")),
+    );
     if outcome.values("state.txt", "mode") == ["none"] && outcome.signal.shown.is_empty() {
         troubles.push("the driver offers no mode; its log says why".into());
     }

@@ -177,14 +177,21 @@ impl Overlay {
     }
 }
 
-/// Makes the emulated PWM's line active low in the compiled tree, as if it went through an inverter.
-pub fn add_inverter(kernel: &Kernel, dtb: &Path) -> Result<()> {
+/// Gives an inverted PWM a controller that drives 0 while it is off, as many real ones do and
+/// `pwm-gpio` does not. Unless its line has flags already, it gets an inverter too.
+pub fn fit_inverted_pwm(kernel: &Kernel, dtb: &Path) -> Result<()> {
     let root = Node::read(dtb)?;
-    let line = root.at("/pwm").context("no PWM")?.cells("gpios");
-    let mut fdtput = kernel.tools.command("fdtput");
-    fdtput.arg(dtb).args(["/pwm", "gpios"]);
-    let cells = line.iter().take(2).chain(&[1]).map(u32::to_string);
-    fdtput.args(cells).text().map(drop)
+    let pwm = root.at("/pwm").context("no PWM")?;
+    let put = |arguments: &[&str]| {
+        let mut fdtput = kernel.tools.command("fdtput");
+        fdtput.args(["-t", "s"]).arg(dtb).arg("/pwm");
+        fdtput.args(arguments).text().map(drop)
+    };
+    put(&["compatible", "rig,pwm"])?;
+    match pwm.cell("gpios", 2) {
+        Some(0) => put(&["rig,inverter"]),
+        _ => Ok(()),
+    }
 }
 
 /// Gives each delay that the compiled tree leaves unsettled its value in `needed`, or removes it.

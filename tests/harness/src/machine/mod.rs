@@ -7,6 +7,7 @@ pub mod devicetree;
 mod drivers;
 pub mod host;
 pub mod initramfs;
+pub mod levels;
 pub mod needs;
 pub mod outcome;
 pub mod qemu;
@@ -14,6 +15,7 @@ pub mod recording;
 pub mod scenario;
 pub mod signal;
 pub mod tree;
+pub mod wires;
 pub mod wiring;
 
 use crate::{
@@ -23,6 +25,7 @@ use crate::{
         checkout,
         kernel::{Arch, Kernel},
     },
+    waveform::Pin,
 };
 use anyhow::{anyhow, Context, Result};
 use drivers::Drivers;
@@ -197,12 +200,13 @@ impl Machine {
         {
             needs::OTHER_CONSUMER.check(&self.kernel)?;
         }
-        let mut wiring = Wiring::read(&dtb, scenario)?;
-        wiring.wires.pwm_toggles &= has_pwm_gpio;
-        if wiring.lacks_inverter {
-            devicetree::add_inverter(&self.kernel, &dtb)?;
+        let wiring = Wiring::read(&dtb, scenario)?;
+        // Another board's PWM has been given its inverter already.
+        if scenario.board.is_some() || !wiring.pwm.as_ref().is_some_and(|pwm| pwm.is_inverted) {
+            return Ok(wiring);
         }
-        Ok(wiring)
+        devicetree::fit_inverted_pwm(&self.kernel, &dtb)?;
+        Wiring::read(&dtb, scenario)
     }
 
     fn write_initramfs(&self, scenario: &Scenario, wiring: &Wiring, work: &Path) -> Result<()> {
@@ -223,6 +227,9 @@ impl Machine {
 
         // The guest loads what is needed beforehand, and then the rig and the host.
         let mut first = self.drivers.for_board(scenario)?;
+        if wiring.has_gpio_regulator && !scenario.script.contains("gpio-regulator.ko") {
+            first.extend(self.drivers.find("gpio-regulator"));
+        }
         let host = scenario.host.map(|host| self.host_modules(host));
         let host: Vec<PathBuf> = host.transpose()?.into_iter().flatten().collect();
         let panels = [Driver::Ours, Driver::PanelSimple, Driver::PanelLvds];
@@ -268,10 +275,13 @@ impl Machine {
         };
         let port = qemu::serial_port(arch);
         // dtc allows no quote in a node's name.
+        let signal = wiring.wires.lines[Pin::Lvds as usize][0];
         let panel = format!(
-            "PANEL_PATH='{}' PANEL_DEVICE='{}'",
+            "PANEL_PATH='{}' PANEL_DEVICE='{}' SIGNAL_LINE={} SIGNAL_LEVEL={}",
             wiring.path,
-            wiring.device()
+            wiring.device(),
+            signal.number,
+            u8::from(!signal.is_active_low)
         );
         image.add_file(
             "board.sh",

@@ -4,6 +4,7 @@
 
 use super::{
     host::Host,
+    levels::{LevelReport, Verdict, PWM_AT_REST},
     qemu::{self, kernel_message, Ending},
     recording::Recording,
     scenario::{is_probe_line, Scenario},
@@ -27,6 +28,7 @@ pub struct Outcome {
     pub report: Report,
     pub title: String,
     pub signal: SignalReport,
+    pub levels: LevelReport,
     pub wiring: Wiring,
     pub limits: Limits,
     host: Option<&'static Host>,
@@ -123,11 +125,12 @@ impl Outcome {
                 scenario.driver.name()
             ),
             signal,
+            levels: LevelReport::new(&recording, &waveform, &wiring, &limits),
             report: Report::new(
                 &waveform,
                 &limits,
-                wiring.vdd_is_shared,
-                wiring.vled_is_switched,
+                wiring.wires.vdd_is_shared,
+                !wiring.wires.lines[Pin::Vled as usize].is_empty(),
             ),
             screen: fs::read(work.join(qemu::SCREEN)).ok(),
             code_run: qemu::code_run(work),
@@ -219,10 +222,25 @@ impl Outcome {
 
     /// Returns why no panel driver can keep a limit on this board, if that is how it was broken.
     pub fn boards_cause(&self, limit: &str) -> Option<&'static str> {
+        let (wires, is_shared) = (&self.wiring.wires, self.wiring.shares_backlight);
+        let pwm_is_the_light = wires.lines[Pin::BlEn as usize].is_empty();
+        let is_of_pwm = limit.contains("pwm") || (pwm_is_the_light && limit.contains("bl_en"));
+        let rest = self.levels.row(PWM_AT_REST).map(|row| row.verdict);
+        if is_of_pwm && !is_shared && rest == Some(Verdict::Board) {
+            return Some("the PWM rests high, and only the backlight's driver can reach it");
+        }
+
         let row = self.report.rows.iter().find(|row| row.name() == limit)?;
-        let is_of_vdd = [row.limit.from.pin, row.limit.to.pin].contains(&Pin::Vdd);
+        let pins = [row.limit.from.pin, row.limit.to.pin];
+        let shared = is_shared.then_some("another panel switches the same backlight");
+        if !pins.contains(&Pin::Vdd) {
+            let is_backlights =
+                is_of_pwm || (limit.contains("bl_en") && self.wiring.backlight_has_pin);
+            return shared.filter(|_| is_backlights);
+        }
         let is_only_late = row.extremes()?.0 >= row.limit.min;
-        self.host?.overrun().filter(|_| is_of_vdd && is_only_late)
+        let cause = self.host.and_then(Host::overrun).or(shared);
+        cause.filter(|_| is_only_late && row.limit.max.is_some())
     }
 
     pub fn kernel_warnings(&self) -> Vec<&str> {

@@ -2,30 +2,12 @@
 
 //! Reading what the guest's recorder sent; `tests/rig/recorder.c` has the format.
 
+use super::wires::{Line, Wires};
 use crate::waveform::{Edge, Pin, Waveform};
 use std::collections::HashMap;
 
-/// Which of the recorded lines make each pin.
-#[derive(Clone)]
-pub struct Wires {
-    /// The switches in series. With none, VDD is always on and any other pin is not wired.
-    pub lines: [Vec<usize>; 5],
-    /// Whether the PWM's line shows each period, and not just whether it runs.
-    pub pwm_toggles: bool,
-}
-
-impl Wires {
-    /// Returns those of a panel on the five lines from `first_line`.
-    pub fn in_a_row(first_line: usize) -> Self {
-        Self {
-            lines: Pin::ALL.map(|pin| vec![first_line + pin as usize]),
-            pwm_toggles: true,
-        }
-    }
-}
-
 pub struct Write {
-    time: i64,
+    pub time: i64,
     pub line: usize,
     pub level: bool,
     by_timer: bool,
@@ -40,8 +22,18 @@ pub struct Reading {
     pub control: [u32; 3],
 }
 
+/// What a PWM's controller was asked for, in nanoseconds.
+pub struct PwmSetting {
+    pub time: i64,
+    pub period: u64,
+    /// 0 while it is off.
+    pub duty: u64,
+    pub consumer: String,
+}
+
 #[derive(Default)]
 pub struct Recording {
+    pub pwm_settings: Vec<PwmSetting>,
     pub readings: Vec<Reading>,
     initial: Vec<Write>,
     pub writes: Vec<Write>,
@@ -75,6 +67,15 @@ impl Recording {
                 hz: numbers.next()?,
                 timing: [numbers.next()?, numbers.next()?, numbers.next()?],
                 control: [(); 3].map(|()| numbers.next().unwrap_or(0)),
+            });
+            return Some(());
+        }
+        if kind == "W" {
+            self.pwm_settings.push(PwmSetting {
+                time,
+                period: fields.next()?.parse().ok()?,
+                duty: fields.next()?.parse().ok()?,
+                consumer: fields.next()?.into(),
             });
             return Some(());
         }
@@ -130,20 +131,24 @@ impl Recording {
             .map(|write| write.time)
     }
 
+    /// Returns whether a line is active once what was written by `time` has taken effect.
+    pub fn is_active(&self, line: Line, time: i64) -> bool {
+        let by_then = &self.writes[..self.writes.partition_point(|write| write.time <= time)];
+        let mut records = self.initial.iter().chain(by_then);
+        let last = records.rfind(|record| record.line == line.number);
+        last.is_some_and(|record| record.level) != line.is_active_low
+    }
+
     /// Returns a pin's first level, and its level after each write to one of its `lines`.
-    fn writes_to(&self, pin: Pin, lines: &[usize], end: i64) -> (bool, Vec<Write>) {
-        let first_level = |line: &usize| {
-            let mut records = self.initial.iter();
-            records.any(|record| record.line == *line && record.level)
-        };
-        let mut levels: HashMap<usize, bool> = lines
-            .iter()
-            .map(|line| (*line, first_level(line)))
-            .collect();
+    fn writes_to(&self, pin: Pin, lines: &[Line], end: i64) -> (bool, Vec<Write>) {
+        let first_level = |line: &Line| self.is_active(*line, i64::MIN);
+        let mut levels: Vec<bool> = lines.iter().map(first_level).collect();
         let initial = lines.iter().all(first_level) && (pin == Pin::Vdd || !lines.is_empty());
-        let writes = self.writes.iter().filter_map(|write| {
-            *levels.get_mut(&write.line).filter(|_| write.time <= end)? = write.level;
-            let level = levels.values().all(|level| *level);
+        let writes = self.writes.iter().filter(|write| write.time <= end);
+        let writes = writes.filter_map(|write| {
+            let index = lines.iter().position(|line| line.number == write.line)?;
+            levels[index] = write.level != lines[index].is_active_low;
+            let level = !levels.contains(&false);
             Some(Write { level, ..*write })
         });
         (initial, writes.collect())

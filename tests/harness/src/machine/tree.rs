@@ -118,6 +118,11 @@ impl Node {
             .find(|node| own(node) == Some(phandle))
     }
 
+    /// Returns the node under this root that has a label, if the tree was compiled with those.
+    pub fn labelled(&self, label: &str) -> Option<&Self> {
+        self.at(self.at("/__symbols__")?.strings(label).first()?)
+    }
+
     /// Returns the nodes from this root's child down to `node`.
     pub fn lineage<'a>(&'a self, node: &'a Self) -> impl DoubleEndedIterator<Item = &'a Self> {
         let ends = node.path.match_indices('/').skip(1).map(|(end, _)| end);
@@ -130,7 +135,12 @@ impl Node {
     pub fn gpios(&self, node: &Self, property: &str) -> Vec<(&Self, Vec<u32>, u32)> {
         let (cells, mut entries) = (node.cells(property), Vec::new());
         let mut rest = &cells[..];
-        while let Some(controller) = rest.first().and_then(|&phandle| self.with_phandle(phandle)) {
+        while let [phandle, after @ ..] = rest {
+            // `<0>` is a hole in the list.
+            let Some(controller) = self.with_phandle(*phandle) else {
+                rest = if *phandle == 0 { after } else { &[] };
+                continue;
+            };
             let count = controller.cell("#gpio-cells", 0).unwrap_or(2) as usize;
             let (line, flags) = match rest[1..].get(..count) {
                 Some([line]) => (vec![*line], 0),

@@ -2,28 +2,33 @@
 
 //! What the checker and the guest must know of the board, from its finished device tree.
 
-use super::{recording::Wires, scenario::Scenario, tree::Node};
-use crate::{
-    datasheet::{Delays, Limits, Panel, BOARD_DELAYS, GENERIC_COMPATIBLE, LONGEST_DELAY_MS},
-    waveform::Pin,
-};
+use super::{scenario::Scenario, tree::Node, wires::Wires};
+use crate::datasheet::{Delays, Limits, Panel, BOARD_DELAYS, GENERIC_COMPATIBLE, LONGEST_DELAY_MS};
 use anyhow::{Context, Result};
 use std::path::Path;
+
+/// The backlight's PWM.
+pub struct Pwm {
+    /// What the kernel calls the backlight, as the PWM's consumer.
+    pub consumer: String,
+    pub is_inverted: bool,
+    pub has_inverter: bool,
+    /// Whether the backlight's levels do.
+    pub descends: bool,
+}
 
 pub struct Wiring {
     pub path: String,
     pub compatibles: Vec<String>,
     pub label: Option<String>,
-    /// Whether something besides the panel can keep VDD on.
-    pub vdd_is_shared: bool,
-    /// Whether the board's VLED switch is meant to move.
-    pub vled_is_switched: bool,
-    /// Whether the backlight expects an inverter that the board's PWM line lacks.
-    pub lacks_inverter: bool,
+    pub pwm: Option<Pwm>,
+    pub shares_backlight: bool,
+    /// Whether a rail needs the driver that the guest does not load by itself.
+    pub has_gpio_regulator: bool,
     /// How many lines lead into the encoder, if the device tree says.
     pub parallel_bits: Option<u32>,
     /// Whether the light's enable pin is the backlight's, so that only its delays can make the gaps.
-    backlight_has_pin: bool,
+    pub backlight_has_pin: bool,
     pub wires: Wires,
     pub delays: Delays,
     /// Whether the panel takes `vesa-24` or else a JEIDA format, if the device tree says.
@@ -85,25 +90,16 @@ fn find_panel<'a>(root: &'a Node, scenario: &Scenario) -> Option<&'a Node> {
         .or(own)
 }
 
-/// Returns what can hold a rail on, through any regulators; one that is always on counts itself.
-fn holders<'a>(root: &'a Node, rail: &'a Node, depth: usize) -> Vec<&'a Node> {
-    if rail.has("regulator-always-on") || !rail.has("regulator-name") || depth > 8 {
-        return vec![rail];
-    }
-    let uses_rail = |node: &&Node| {
-        let mut supplies = node
-            .properties
-            .iter()
-            .filter(|(name, _)| name.ends_with("-supply"));
-        // The rig's EEPROM only watches its supply.
-        node.is_enabled()
-            && node.name() != "ddc"
-            && supplies.any(|(_, value)| Some(&value[..]) == rail.value("phandle"))
-    };
-    let consumers = root.all().into_iter().filter(uses_rail);
-    consumers
-        .flat_map(|node| holders(root, node, depth + 1))
-        .collect()
+fn pwm(root: &Node, light: &Node) -> Option<Pwm> {
+    let provider = root.follow(light, "pwms")?;
+    let (names, levels) = (light.strings("pwm-names"), light.cells("brightness-levels"));
+    let is_set = |flags: Option<u32>| flags.is_some_and(|flags| flags & 1 == 1);
+    Some(Pwm {
+        consumer: names.first().map_or(light.name(), String::as_str).into(),
+        is_inverted: is_set(light.cell("pwms", 3)),
+        has_inverter: provider.has("rig,inverter") || is_set(provider.cell("gpios", 2)),
+        descends: levels.first() > levels.last(),
+    })
 }
 
 impl Wiring {
@@ -111,35 +107,10 @@ impl Wiring {
         let root = Node::read(dtb)?;
         let panel = find_panel(&root, scenario).context("the device tree has no panel")?;
         let backlight = root.follow(panel, "backlight");
-        let holders_of = |path| {
-            root.at(path)
-                .map_or(Vec::new(), |rail| holders(&root, rail, 0))
+        let has_our_light = |node: &&Node| {
+            node.cell("backlight", 0) == panel.cell("backlight", 0)
+                && root.lineage(node).all(Node::is_enabled)
         };
-        let is_own = |node: &&Node| {
-            node.path == panel.path || backlight.is_some_and(|light| light.path == node.path)
-        };
-
-        let (wires, vdd_is_shared, vled_is_switched) = match &scenario.board {
-            Some(board) => {
-                let [vdd, _, vled, ..] = &board.wires.lines;
-                let mut wires = board.wires.clone();
-                // An overlay for the emulated board may have moved it.
-                if let Some(line) = panel.cell("led-enable-gpios", 1) {
-                    wires.lines[Pin::BlEn as usize] = vec![line as usize];
-                }
-                (wires, vdd.is_empty(), !vled.is_empty())
-            }
-            None => {
-                let vled = holders_of("/regulator-vled");
-                (
-                    Wires::in_a_row(0),
-                    !holders_of("/regulator-vdd").iter().all(is_own),
-                    !vled.is_empty() && !vled.iter().any(|node| node.has("regulator-always-on")),
-                )
-            }
-        };
-        let pwm_flags = backlight.and_then(|light| light.cell("pwms", 3));
-        let line_flags = root.at("/pwm").and_then(|pwm| pwm.cell("gpios", 2));
         let delay = |(property, ..): (&str, _, _)| {
             let ms = panel.value(property).and_then(|cell| cell.try_into().ok());
             ms.map(u32::from_be_bytes)
@@ -153,9 +124,11 @@ impl Wiring {
             path: panel.path.clone(),
             compatibles: panel.strings("compatible"),
             label: panel.strings("label").into_iter().next(),
-            vdd_is_shared,
-            vled_is_switched,
-            lacks_inverter: pwm_flags.is_some_and(|flags| flags & 1 == 1) && line_flags == Some(0),
+            pwm: backlight.and_then(|light| pwm(&root, light)),
+            shares_backlight: backlight.is_some()
+                && root.all().into_iter().filter(has_our_light).count() > 1,
+            has_gpio_regulator: (root.all().iter())
+                .any(|node| node.is_compatible("regulator-gpio")),
             parallel_bits: root.all().iter().find_map(|node| {
                 node.cell("bus-width", 0)
                     .filter(|_| node.name() == "endpoint")
@@ -163,7 +136,7 @@ impl Wiring {
             backlight_has_pin: root
                 .at("/backlight")
                 .is_some_and(|light| light.has_gpio("enable-gpios")),
-            wires,
+            wires: Wires::of(&root, panel),
         })
     }
 

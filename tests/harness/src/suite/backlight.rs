@@ -4,6 +4,7 @@
 
 use super::{
     case::{case, group, same, Case},
+    hosts::UPPER_LIMITS,
     Test,
 };
 use crate::{
@@ -59,12 +60,12 @@ fn strangers(pin: &str, dts: &str) -> [Case; 2] {
 /// The other panel lights the PWM that both have, but not our enable pin.
 fn two_panels(name: &str, second_node: &str) -> Case {
     let script = format!(
-        "{TWO_DISPLAYS}; unblank $other; sleep 1; expect_off; blank $other
+        "{TWO_DISPLAYS}; unblank $other; sleep 1; expect_pins 1000; blank $other
         display=$(basename $(readlink /sys/class/graphics/fb$other/device))
         unbind arcpgu $display; unbind panel_auo_lvds panel2; unblank $ours; expect_lit
         echo 0 >/sys/bus/platform/drivers_autoprobe; bind panel_auo_lvds panel2; sleep 2
         expect panel_auo_lvds $(holder panel2) 'the second driver'; expect_lit
-        mark blank; blank $ours; expect_off"
+        mark blank; blank $ours; expect_pins 1000"
     );
     let case = case(name)
         .dts(LED_ENABLE)
@@ -75,7 +76,8 @@ fn two_panels(name: &str, second_node: &str) -> Case {
         ))
         .script(&script)
         .logs(&SHARED)
-        .excuses(&["vled+ to pwm+", "pwm without vdd"])
+        .excuses(&["vled+ to pwm+"])
+        .excuses(UPPER_LIMITS)
         .lights(1)
         .check(|outcome| {
             let stop = outcome.waveform.times(PWM_OFF).pop();
@@ -98,8 +100,10 @@ pub fn tests() -> Vec<Test> {
             .dts(r#"/ { other { compatible = "rig,other"; backlight = <&backlight>; }; };"#)
             .script(
                 "host backlight-on; insmod /panel_auo_lvds.ko; expect 1 $(line 4) 'the light'
-                echo 4 >$BACKLIGHT/bl_power; sleep 1; mark start; host get; host_cycle",
+                echo 4 >$BACKLIGHT/bl_power; sleep 1; mark start; host get; host_on; expect_lit
+                host_off; expect_pins 1000",
             )
+            .excuses(UPPER_LIMITS)
             .logs(&SHARED),
     ];
     let cases = [

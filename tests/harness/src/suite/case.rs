@@ -11,6 +11,7 @@ use crate::{
     datasheet::{Timing, GENERIC_COMPATIBLE, LIGHT, PWM_ON},
     machine::{
         host::Host,
+        levels::Verdict,
         needs::Need,
         outcome::Outcome,
         scenario::{self, is_probe_line, Eeprom, Scenario, MANUAL_HOST, REPLACEMENT_EDID},
@@ -18,7 +19,7 @@ use crate::{
         Machine,
     },
     provision::guest::Guest,
-    waveform::Pin,
+    waveform::{check, in_ms, Pin},
 };
 use anyhow::{ensure, Context as _, Result};
 use std::path::Path;
@@ -26,6 +27,12 @@ use std::path::Path;
 type Check = Box<dyn Fn(&Outcome) -> Result<()> + Send>;
 
 type Advice = Box<dyn Fn(Case) -> Case + Send>;
+
+/// Each upper limit of VDD, and how the driver begins to say that it has missed it.
+pub const MISSES: [(&str, &str); 2] = [
+    ("vdd+ to lvds+", "missed a limit: the signal came"),
+    ("lvds- to vdd-", "missed a limit: VDD fell"),
+];
 
 pub struct Case {
     pub name: String,
@@ -196,6 +203,41 @@ impl Case {
         self
     }
 
+    /// Expects a row of the table of levels.
+    pub fn level(self, name: &'static str, seen: &'static str, verdict: Verdict) -> Self {
+        self.check(move |outcome| {
+            let row = outcome.levels.row(name).context(name)?;
+            same((row.seen.as_str(), row.verdict), (seen, verdict), name)
+        })
+    }
+
+    /// Expects the log and the state file to have each miss of VDD's upper limits that the pins
+    /// show, with its time, and expects this many in all.
+    pub fn reports_misses(self, count: usize) -> Self {
+        self.state("missed_limits", &count.to_string())
+            .check(move |outcome| {
+                let mut found = 0;
+                for (limit, words) in MISSES {
+                    let row = outcome.report.rows.iter().find(|row| row.name() == limit);
+                    let missed: Vec<f64> = (row.context(limit)?.intervals.iter())
+                        .filter(|interval| interval.verdict == check::Verdict::Broken)
+                        .map(|interval| in_ms(interval.to - interval.from))
+                        .collect();
+                    let time =
+                        |line: &&str| line.strip_prefix(words)?.split(' ').nth(3)?.parse().ok();
+                    let logged: Vec<f64> =
+                        outcome.panel_messages().iter().filter_map(time).collect();
+                    let agree = missed.iter().zip(&logged).all(|(a, b)| (a - b).abs() < 3.0);
+                    ensure!(
+                        agree && missed.len() == logged.len(),
+                        "{limit} took {missed:?} ms, and the log has {logged:?}"
+                    );
+                    found += missed.len();
+                }
+                same(found, count, "the number of misses")
+            })
+    }
+
     /// Expects the enable pin to rise this often.
     pub fn lights(self, times: usize) -> Self {
         self.check(move |outcome| same(outcome.waveform.times(LIGHT).len(), times, "the times lit"))
@@ -289,10 +331,7 @@ impl Case {
             let (shortest, longest) = row
                 .and_then(|row| row.extremes())
                 .with_context(|| format!("{name} was not seen"))?;
-            let (shortest, longest) = (
-                crate::waveform::in_ms(shortest),
-                crate::waveform::in_ms(longest),
-            );
+            let (shortest, longest) = (in_ms(shortest), in_ms(longest));
             ensure!(
                 least <= shortest && longest <= most,
                 "{name} took {shortest} to {longest} ms, not {least} to {most}"
@@ -313,6 +352,7 @@ impl Case {
                 "no fault has {part:?}, among {faults:#?}"
             );
         }
+        faults.extend(outcome.levels.described(Verdict::Broken));
         ensure!(faults.is_empty(), "{}", faults.join("\n"));
         let broken = outcome.report.broken();
         ensure!(
@@ -334,8 +374,15 @@ impl Case {
                 outcome.panel_messages()
             );
         }
+        // The driver may say that it has missed a limit only where that can be so.
+        let is_true_miss = |message: &str| {
+            (MISSES.iter())
+                .any(|(limit, words)| message.starts_with(words) && self.excused.contains(limit))
+        };
         logged.retain(|message| {
-            !is_probe_line(message) && !self.tolerated.iter().any(|part| message.contains(part))
+            !is_probe_line(message)
+                && !is_true_miss(message)
+                && !self.tolerated.iter().any(|part| message.contains(part))
         });
         ensure!(logged.is_empty(), "unexpected messages: {logged:#?}");
         self.checks.iter().try_for_each(|check| check(outcome))?;

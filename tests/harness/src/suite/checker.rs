@@ -10,8 +10,9 @@ use crate::{
     },
     machine::{
         qemu::Ending,
-        recording::{Recording, Wires},
+        recording::Recording,
         scenario::{Driver, Scenario},
+        wires::Wires,
     },
     waveform::{check::Report, draw, Edge, Waveform, MS},
 };

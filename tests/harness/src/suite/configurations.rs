@@ -46,8 +46,7 @@ fn every_callback(context: &Context) -> Result<()> {
         })
         .script_file("every-callback")
         .logs(&["held by panel-simple"])
-        .tolerates(&["Specify missing", "backlight: its power-supply"])
-        .excuses(&["vled+ to pwm+", "pwm- to vled-"])
+        .tolerates(&["Specify missing"])
         .run(context)?;
     same(
         outcome.values("orientation", "orientation"),

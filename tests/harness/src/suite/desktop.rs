@@ -7,6 +7,7 @@ use super::{
     case::{case, same, Case},
     lifecycle::ends_unpowered,
     panels::every_limit_was_seen,
+    supplies::powered_up,
     synthetic::Edid,
     Context, Test,
 };
@@ -206,6 +207,13 @@ fn backlight() -> Vec<Case> {
     ]
 }
 
+/// udev loads other modules meanwhile, on a kernel that does not preempt.
+fn plain_boots(count: usize) -> Vec<Case> {
+    let script = "booted; expect_lit; expect 0 $(state missed_limits) misses; shut_down poweroff";
+    let once = |index| boot(&format!("boot-{index}"), script).check(powered_up(1));
+    (1..=count).map(once).collect()
+}
+
 pub fn tests() -> Vec<Test> {
     let once = |name: &str, case: Case| boots(name, false, vec![case]);
     vec![
@@ -218,6 +226,7 @@ pub fn tests() -> Vec<Test> {
         ),
         once("xorg", xorg_without_an_edid()),
         once("xorg-rotated", xorg_rotated_with_an_edid()),
+        boots("twenty-boots", false, plain_boots(20)),
         boots("systemd-backlight", false, backlight()),
     ]
 }

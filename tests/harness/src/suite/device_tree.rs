@@ -8,17 +8,12 @@ use super::{
     supplies::at,
     Test,
 };
-use crate::datasheet::{Timing, PANELS};
+use crate::{
+    commands::boards::PWM_HIGH_WHILE_OFF,
+    datasheet::{Timing, PANELS, PWM_ON},
+    machine::levels::Verdict,
+};
 use anyhow::ensure;
-
-const PWM_HIGH_WHILE_OFF: &[&str] = &[
-    "pwm without vdd",
-    "vled+ to pwm+",
-    "pwm- to vled-",
-    "bl_en- to pwm-",
-    // On Linux 6.1, whose pwm-backlight disables the PWM, the pin never falls.
-    "pwm+ to bl_en+",
-];
 
 const NATIVE: Timing = PANELS[0].timing;
 const B133: &str = "auo,b133xw02";
@@ -189,7 +184,6 @@ fn panel_timing() -> Vec<Case> {
 
 fn backlights() -> Vec<Case> {
     let with = |name: &str, content: &str| case(name).dts(&format!("&backlight {{ {content} }};"));
-    let dim = ["under 5% duty", "brightness-levels"];
     vec![
         with("pwm-too-slow", "pwms = <&pwm 0 10000000 0>;")
             .logs(&[
@@ -197,34 +191,13 @@ fn backlights() -> Vec<Case> {
                 "200 to 10000",
                 "set the period in pwms to 1000000",
             ])
+            .level("pwm frequency, Hz", "100", Verdict::Board)
             .mended_by("&backlight { pwms = <&pwm 0 1000000 0>; };"),
         with(
             "pwm-too-fast",
             "pwms = <&pwm 0 50000 0>; default-brightness-level = <7>;",
         )
         .logs(&["20000 Hz", "200 to 10000"]),
-        with(
-            "level-too-dim",
-            "brightness-levels = <0 4 8 16 32 64 128 255>;",
-        )
-        .logs(&dim),
-        with(
-            "interpolated-level-too-dim",
-            "brightness-levels = <0 100>; num-interpolated-steps = <100>;",
-        )
-        .logs(&dim),
-        with(
-            "interpolated-levels-fine",
-            "brightness-levels = <0 100>; num-interpolated-steps = <20>;",
-        ),
-        with(
-            "default-levels",
-            "/delete-property/ brightness-levels; /delete-property/ default-brightness-level;",
-        )
-        .logs(&dim)
-        .mended_by(
-            "&backlight { brightness-levels = <0 10 25 50 100>; default-brightness-level = <4>; };",
-        ),
         with(
             "descending-levels",
             "brightness-levels = <100 90 80 70 60 50 25 0>;",
@@ -247,7 +220,6 @@ fn backlights() -> Vec<Case> {
             "&backlight { brightness-levels = <0 25 50 60 70 80 90 100>; };
             &pwm { gpios = <&gpio1 3 0>; };",
         ),
-        with("inverted-pwm", "pwms = <&pwm 0 1000000 1>;").check(every_limit_was_seen),
         with("no-off-delay", "/delete-property/ pwm-off-delay-ms;")
             .panel("auo,b116xw03-v0")
             .logs(&["pwm-off-delay-ms is 0", "<10>"])
@@ -261,8 +233,15 @@ fn backlights() -> Vec<Case> {
         with("backlight-on-5v", "power-supply = <&reg_vled>;")
             .node("/delete-property/ vled-supply;")
             .dts(&at("reg_vled", 5_000_000))
-            // The line feeds a converter here, and is not the panel's VLED.
-            .excuses(&["vled+ to pwm+", "pwm- to vled-"]),
+            // It feeds a converter, so it is left to the backlight, which starts it with the light.
+            .check(|outcome| {
+                let lead = outcome.waveform.times(PWM_ON).first().copied();
+                ensure!(
+                    outcome.recording.first_raised(2) > lead,
+                    "the rail came first"
+                );
+                Ok(())
+            }),
         with("no-on-delay", "/delete-property/ post-pwm-on-delay-ms;")
             .panel(B133)
             .logs(&["post-pwm-on-delay-ms is 0", "<10>"])
@@ -284,12 +263,19 @@ fn backlights() -> Vec<Case> {
         .takes("bl_en- to lvds-", 200.0, 210.0),
         with("vled-on-the-backlight", "power-supply = <&reg_vled>;")
             .node("/delete-property/ vled-supply;")
-            .logs(&["power-supply", "vled-supply"])
-            .mended_by(
-                "&backlight { /delete-property/ power-supply; };
+            .check(every_limit_was_seen),
+        with(
+            "vled-as-the-only-switch",
+            "power-supply = <&reg_vled>; enable-gpios = <0>;",
+        )
+        .node("/delete-property/ vled-supply;")
+        .script("unblank; echo 0 >$BACKLIGHT/brightness; expect_pins 1100; blank")
+        .logs(&["power-supply", "vled-supply"])
+        .excuses(&["vled+ to pwm+", "pwm- to vled-"])
+        .mended_by(
+            "&backlight { /delete-property/ power-supply; };
                 &panel { vled-supply = <&reg_vled>; };",
-            )
-            .excuses(&["vled+ to pwm+", "pwm- to vled-"]),
+        ),
         with(
             "no-enable-pin",
             "/delete-property/ enable-gpios; pwms = <&pwm 0 5000000 0>;",

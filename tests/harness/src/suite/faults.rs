@@ -41,6 +41,15 @@ pub fn tests() -> Vec<Test> {
             .logs(&["no answer from an EEPROM", &format!("error -{errno}")])
             .state("mode_source", "edid")
     };
+    let led_enable = |name: &str, script: &str| {
+        case(name)
+            .dts(
+                r#"/ { pins: pins { compatible = "rig,gpio"; gpio-controller; #gpio-cells = <2>;
+                out-gpios = <&gpio1 4 0>; }; }; &backlight { enable-gpios = <0>; };"#,
+            )
+            .node("led-enable-gpios = <&pins 0 0>;")
+            .script(&format!("PIN=$RIG/pins; blank; {script}"))
+    };
     let vdd_by_gpio = "&panel { power-supply = <&reg_3v3>; enable-gpios = <&faulty_gpio 0 0>; };
         &faulty_gpio { out-gpios = <&gpio1 0 0>; }; /delete-node/ &reg_vdd;";
     let vedid = r#"/ { reg_vedid: regulator-vedid { compatible = "rig,regulator"; }; };
@@ -49,17 +58,32 @@ pub fn tests() -> Vec<Test> {
         switches("vdd", "regulator-vdd", "VDD"),
         switches("vled", "regulator-vled", "VLED"),
         switches("backlight", "backlight", "the backlight"),
-        switches("gpio", "gpio-faulty", "VDD")
-            .dts(vdd_by_gpio)
-            .needs(Need::Code(
-                "include/linux/gpio/consumer.h",
-                "int gpiod_set_value_cansleep",
-                "this kernel does not report a GPIO write that fails",
-            )),
+        switches("gpio", "gpio-faulty", "VDD").dts(vdd_by_gpio),
         switches("vdd-behind-another-regulator", "regulator-vdd", "VDD").dts(
             r#"/ { lcd: regulator-lcd { compatible = "regulator-fixed"; regulator-name = "lcd";
             vin-supply = <&reg_vdd>; }; }; &panel { power-supply = <&lcd>; };"#,
         ),
+        led_enable(
+            "led-enable-fails-once",
+            "echo 1 >$PIN/fail_on; unblank; expect_lit; echo 0 >$BACKLIGHT/brightness
+            echo 1 >$PIN/fail_on; echo 5 >$BACKLIGHT/brightness; expect_lit
+            echo 1 >$PIN/fail_off; blank; expect_off",
+        ),
+        led_enable(
+            "led-enable-comes-back",
+            "unblank; echo 0 >$BACKLIGHT/brightness; echo 99 >$PIN/fail_on
+            refused sh -c \"echo 5 >$BACKLIGHT/brightness\"; expect_pins 1110
+            echo 0 >$PIN/fail_on; echo 6 >$BACKLIGHT/brightness; expect_lit; blank",
+        ),
+        // Its fall comes late, but before VDD's.
+        led_enable(
+            "led-enable-falls-at-last",
+            "host get; host_on; echo 99 >$PIN/fail_off; host disable; echo 0 >$PIN/fail_off
+            host signal-off unprepare; expect_off; host_cycle",
+        )
+        .manual_host()
+        .tolerates(&["cannot switch the backlight off"])
+        .excuses(&["bl_en- to lvds-", "bl_en- to pwm-"]),
         case("vdd-stuck-on")
             .dts(FAULTY)
             .script(

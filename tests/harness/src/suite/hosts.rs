@@ -4,7 +4,7 @@
 
 use super::{
     build::says,
-    case::{case, group, same, Case},
+    case::{case, group, same, Case, MISSES},
     claim::beside_the_rival,
     edid::{real_panel, stranger},
     lifecycle::SUSPEND,
@@ -79,7 +79,7 @@ pub fn as_expected(case: Case, kernel: &Kernel) -> Case {
             // Only then does the DSI host's sleep come between the signal's end and `unprepare`.
             let stops_late =
                 kernel.source_has("drivers/gpu/drm/bridge/tc358775.c", "pre_enable_prev_first");
-            case.logs(&["tc358775 starts the signal late", "50 ms"])
+            case.check(|outcome| says(&outcome.panel_messages().concat(), MISSES[0].1))
                 .breaks(if stops_late {
                     UPPER_LIMITS
                 } else {
@@ -183,7 +183,7 @@ fn particulars() -> Vec<Case> {
         behind("sn65dsi83", "slow-bus")
             .panel(B133)
             .dts("&bridge_bus { clock-frequency = <100000>; };"),
-        behind("tc358775", "lag-is-shown").tolerates(&["late"]).excuses(UPPER_LIMITS).check(|outcome| {
+        behind("tc358775", "lag-is-shown").excuses(UPPER_LIMITS).check(|outcome| {
             let lag: u32 = outcome.values("state.txt", "last_prepare_to_enable_us").concat().parse()?;
             ensure!((60_000..150_000).contains(&lag), "the host took {lag} us");
             Ok(())
@@ -323,11 +323,28 @@ fn vendors_driver(context: &Context) -> Result<()> {
     same(outcome.waveform.times(VDD_OFF).len(), 2, "the power-offs")
 }
 
+/// Raspberry Pi OS's kernels keep the times of the guide's dry run.
+fn raspberry_pi_os(context: &Context) -> Result<()> {
+    let kernel = &context.machine()?.kernel;
+    let (major, minor) = kernel.source.series;
+    let release = format!("KERNELRELEASE={major}.{minor}.47+rpt-rpi-v8");
+    let module = kernel.module(checkout(), Driver::Ours.name(), &[&release])?;
+    behind("vc4-dsi", "")
+        .state("host_delays", "known")
+        .takes("vdd+ to lvds+", 10.0, 20.0)
+        .run_on(
+            &Machine::with_module(kernel.clone(), Some(module))?,
+            &context.out,
+        )
+        .map(drop)
+}
+
 pub fn tests() -> Vec<Test> {
     let mut tests = every_host();
     tests.extend(group("hosts", particulars()));
     tests.extend(stm_held_vdd());
     tests.push(Test::new("hosts/imx-ldb/claim", claim_behind_imx_ldb));
+    tests.push(Test::new("hosts/raspberry-pi-os", raspberry_pi_os).needs(Need::OwnCrate));
     tests.push(Test::new("hosts/vendors-driver", vendors_driver).needs(Need::OwnCrate));
     tests.push(Test::new(
         "hosts/wrong-colours-are-seen",

@@ -64,8 +64,13 @@ pub fn cases() -> Vec<Test> {
             .breaks(&["pwm+ to bl_en+"])
             .mended_by(LED_ENABLE),
         b116("delay-left-behind")
-            .dts("&backlight { post-pwm-on-delay-ms = <10>; };")
-            .logs(&["post-pwm-on-delay-ms only lengthens"])
+            .dts("&backlight { post-pwm-on-delay-ms = <10>; pwm-off-delay-ms = <10>; };")
+            .takes("pwm+ to bl_en+", 10.0, 17.0)
+            .takes("bl_en- to pwm-", 10.0, 18.0),
+        b116("long-delay-left-behind")
+            .dts("&backlight { post-pwm-on-delay-ms = <200>; };")
+            .logs(&["post-pwm-on-delay-ms is 200", "<0>"])
+            .breaks(&["pwm+ to bl_en+"])
             .mended_by("&backlight { post-pwm-on-delay-ms = <0>; };"),
         b116("beside-a-pin-of-the-backlight")
             .dts("&backlight { enable-gpios = <&gpio1 10 0>; };")

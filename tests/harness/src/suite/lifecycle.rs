@@ -12,11 +12,9 @@ use super::{
 };
 use crate::{
     datasheet::{DARK, PANELS, PWM_OFF, VDD_OFF, VDD_ON, VLED_OFF},
-    machine::{
-        needs::Need, outcome::Outcome, qemu::Ending, recording::Wires, scenario::LED_ENABLE,
-    },
+    machine::{needs::Need, outcome::Outcome, qemu::Ending, scenario::LED_ENABLE, wires::Wires},
     provision::kernel::Arch,
-    waveform::{check::Report, in_ms, Pin},
+    waveform::{check::Report, in_ms, Pin, MS},
 };
 use anyhow::{bail, ensure, Result};
 
@@ -68,6 +66,7 @@ fn removal() -> Vec<Case> {
             "exec 3<$DEBUG/drm_panel-panel/state; refused rmmod panel_auo_lvds
             unbind; refused cat <&3; exec 3<&-; rmmod panel_auo_lvds",
         ),
+        case("unbind-stays-done").script_file("unbind-stays-done"),
         case("supplier-removed").script_file("supplier-removed"),
         // The state of links that the kernel has given up on, 10 s into a boot.
         case("supplier-removed-under-relaxed-links")
@@ -163,6 +162,23 @@ fn firmware() -> Vec<Case> {
         lit_at_boot("left-lit-without-a-mode", "expect_lit; host get; cat $RIG/host/connector; expect_pins 1100")
             .generic()
             .logs(&["no mode"]),
+        // Its probe stops the signal, which must not leave a white screen.
+        case("left-lit-behind-an-encoder")
+            .unloaded()
+            .dts(r#"&reg_vdd { regulator-boot-on; }; &reg_vled { regulator-boot-on; };
+                / { loader { compatible = "regulator-fixed"; regulator-name = "loader";
+                gpio = <&gpio1 1 0>; enable-active-high; regulator-always-on; }; };"#)
+            .script(
+                "unbind reg-fixed-voltage loader; sleep 1; echo 0 >$BACKLIGHT/bl_power; expect_lit
+                mark start; load /panel_auo_lvds.ko; cycle",
+            )
+            .takes("bl_en- to lvds-", 200.0, 300.0)
+            // Nothing tells the driver when the probe has stopped the signal, so VDD stays.
+            .excuses(&["lvds- to vdd-"]),
+        case("left-lit-under-brightness-writes")
+            .manual_host()
+            .dts("&reg_vdd { regulator-always-on; }; &reg_vled { regulator-always-on; };")
+            .script_file("splash"),
         lit_at_boot("left-lit-and-then-dimmed", "echo 4 >$BACKLIGHT/bl_power; host get; host_cycle"),
         lit_at_boot("left-lit-with-dynamic-contrast", "expect 1 $(line 10) dcr")
             .panel("auo,b101evn02")
@@ -353,16 +369,31 @@ fn system_states() -> Vec<Case> {
             "unblank; blank; suspend; expect_off; cycle",
             2,
         ),
-        // The manual states this limit: the PWM stops by itself, under an enable pin that is high.
+        // The time asleep may be counted too long, so the off time is over before it begins.
+        suspending(
+            "suspend-waits-for-the-off-time",
+            "unblank; blank; suspend; mark awake; cycle",
+            2,
+        )
+        .check(|outcome| {
+            let (fell, awake) = (
+                outcome.waveform.times(VDD_OFF)[0],
+                outcome.recording.mark("awake"),
+            );
+            ensure!(
+                awake > Some(fell + 510 * MS),
+                "it slept within the off time"
+            );
+            Ok(())
+        }),
         case("suspend-behind-a-display-that-stays-on")
             .manual_host()
             .dts(LED_ENABLE)
             .kernel_arguments("suspend.pm_test_delay=1")
             .script(&format!(
-                "{SUSPEND}; host get; host_on; suspend; expect_lit; host_off; host_cycle"
+                "{SUSPEND}; host get; host_on; suspend; expect_lit; host_off; suspend; expect_off"
             ))
-            .lights(2)
-            .breaks(&["bl_en- to pwm-"]),
+            .lights(2),
         goes_down("reboot-while-lit", "unblank; reboot -f", 510.0..540.0),
         goes_down(
             "reboot-after-a-blank",

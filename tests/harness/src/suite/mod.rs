@@ -25,7 +25,9 @@ mod hosts;
 mod install;
 mod kunit;
 mod led_enable;
+mod levels;
 mod lifecycle;
+mod load;
 mod panels;
 mod runtime;
 mod samples;
@@ -143,6 +145,8 @@ fn everyday_tests() -> Vec<Test> {
         capture::tests,
         device_tree::tests,
         supplies::tests,
+        levels::tests,
+        load::tests,
         vendors::tests,
         demo::tests,
         users_board::tests,

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     datasheet::{VDD_OFF, VDD_ON},
-    machine::outcome::Outcome,
+    machine::{levels::Verdict, outcome::Outcome},
     waveform::MS,
 };
 use anyhow::Result;
@@ -63,6 +63,7 @@ fn rails() -> Vec<Case> {
         case("vdd-1v8")
             .dts(&at("reg_vdd", 1_800_000))
             .logs(&["may not start", "power-supply is 1800 mV", "vin-supply"])
+            .level("vdd, mV", "1800", Verdict::Board)
             .mended_by(&between("power", "reg_vdd", 3_300_000)),
         case("vled-5v")
             .dts(&at("reg_vled", 5_000_000))
@@ -172,7 +173,8 @@ fn busy_cpu() -> Vec<Case> {
         stalled("twice", 2).check(powered_up(4)),
         stalled("every-time", 100)
             .check(powered_up(6))
-            .breaks(&["vdd+ to lvds+"]),
+            .breaks(&["vdd+ to lvds+"])
+            .reports_misses(2),
     ]
 }
 
@@ -369,9 +371,14 @@ fn gpios() -> Vec<Case> {
                 "grep -q '|enable  *) in ' $DEBUG/gpio || fail 'the probe drove the switch'
             host get; host_cycle",
             ),
-        case("reset-is-held-active")
+        case("reset-follows-vdd")
             .node("reset-gpios = <&gpio1 10 0>;")
-            .script("expect 1 $(line 10) reset; cycle; expect 1 $(line 10) reset"),
+            .script("unblank; expect 1 $(line 10) reset; blank; cycle")
+            .level("reset-gpios without vdd", "low", Verdict::Kept),
+        case("reset-beside-a-vdd-that-is-always-on")
+            .node("reset-gpios = <&gpio1 10 0>;")
+            .dts("&reg_vdd { regulator-always-on; };")
+            .script("blank; expect 1 $(line 10) reset"),
     ]
 }
 

@@ -20,7 +20,7 @@ const SUPPLIERS: &str = r#"gpio: gpio { gpio-controller; #gpio-cells = <2>; };
     lcd: lcd { compatible = "regulator-fixed"; vin-supply = <&ldo>; };
     led: led { compatible = "regulator-fixed"; gpio = <&gpio 7 1>;
         regulator-min-microvolt = <12000000>; regulator-max-microvolt = <12000000>; };
-    light: light { compatible = "pwm-backlight"; pwms = <&pwm 0 1000000 1>;
+    light: light { compatible = "pwm-backlight"; pwms = <&pwm 0 1000000 0>;
         enable-gpios = <&gpio 8 0>; brightness-levels = <0 50 100>;
         default-brightness-level = <1>; };"#;
 const PANEL: &str = r#"display { compatible = "panel-lvds"; label = "\"; }; </x>";
@@ -65,8 +65,9 @@ fn users_board(context: &Context) -> Result<()> {
     let said = demo(context, &variables)?.text()?;
     ensure!(!said.contains("not seen"), "a limit was not seen:\n{said}");
     for wanted in [
-        "stand-in: /pmic/ldo3: a fixed regulator with a switch, at 3300 mV",
-        "stand-in: /pwm (vendor,pwm): a line that is high while the PWM runs, behind an inverter",
+        "stand-in: /pmic/ldo3: a regulator with a switch, at 1800 mV until it is set to 3300",
+        "stand-in: /pwm (vendor,pwm): a line that is high while the PWM runs",
+        "vdd, mV                   3000 to 3600          3300               ok",
         "log: B101XTN01.1 panel",
         "example=1 fw_devlink=off",
     ] {
@@ -166,15 +167,11 @@ fn demo_of(context: &Context, nodes: &str, overlay: &str, script: &str) -> Resul
 }
 
 fn whole_node(context: &Context, host: &str) -> Result<()> {
-    let mut nodes = format!(
+    let nodes = format!(
         "/ {{ {VENDORS} }}; &screen {{ {DELAYS} }};
         &light {{ post-pwm-on-delay-ms = <10>; pwm-off-delay-ms = <10>; }};"
     );
-    // The bridge and its host take 35 ms by themselves.
-    if host == "sn65dsi83" {
-        nodes += "&screen { prepare-delay-ms = <20>; };";
-    }
-    let script = "unblank; expect 11 $(line 2)$(line 4) 'enable-gpios'; blank; unblank; blank
+    let script = "unblank; expect 11 $(line 4)$(line 5) 'enable-gpios'; blank; unblank; blank
         expect 00000007 $(xxd -p /sys/firmware/devicetree/base/panel/init-delay-ms) init-delay-ms";
     let mut demo = demo_of(context, &nodes, "", script)?;
     let said = demo
@@ -185,7 +182,7 @@ fn whole_node(context: &Context, host: &str) -> Result<()> {
         "remove it: init-delay-ms, avdd-supply\n",
         "display-timings has what this driver does not read; correct or remove it: doubleclk\n",
         "stand-in: avdd-supply, pinctrl-0: the same names, pointing nowhere",
-        "stand-in: GPIO [21] of /gpio: <&gpio1 4>",
+        "stand-in: GPIO [21] of /gpio: <&gpio1 5>",
         "vesa-24               vesa-24 ",
         "vdd- to vdd+ board        ≥ 1500",
     ] {
@@ -215,13 +212,13 @@ fn overlays(context: &Context) -> Result<()> {
     for (overlay, line, wanted) in [
         (
             "&light { enable-gpios = <0>; }; &screen { led-enable-gpios = <&gpio 8 0>; };",
-            5,
+            6,
             "The overlay was applied to",
         ),
         (
             "&light { enable-gpios = <&gpio 30 0>; };",
-            5,
-            "stand-in: GPIO [30] of /gpio: <&gpio1 5>",
+            6,
+            "stand-in: GPIO [30] of /gpio: <&gpio1 6>",
         ),
         (
             "&backlight { enable-gpios = <0>; }; &panel { led-enable-gpios = <&gpio1 9 0>; };",

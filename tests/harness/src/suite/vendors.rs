@@ -243,6 +243,20 @@ fn delays() -> Vec<Case> {
             .takes("vdd+ to lvds+", 40.0, 41.0),
         case("delay-behind-a-dsi-bridge")
             .behind("sn65dsi83")
+            .node("prepare-delay-ms = <40>;")
+            .takes("vdd+ to lvds+", 40.0, 50.0),
+        timed("delay-behind-a-bridge-on-a-slow-bus", VESA)
+            .behind("sn65dsi83")
+            .dts("&bridge_bus { clock-frequency = <100000>; };")
+            .node("prepare-delay-ms = <40>;")
+            .takes("vdd+ to lvds+", 40.0, 50.0),
+        case("delay-behind-a-raspberry-pis-bridge")
+            .behind("vc4-dsi")
+            .node("prepare-delay-ms = <40>;")
+            .takes("vdd+ to lvds+", 40.0, 50.0),
+        case("delay-behind-an-unknown-dsi-host")
+            .behind("sn65dsi83")
+            .dts(r#"&dsi { compatible = "rig,dsi"; };"#)
             .node("prepare-delay-ms = <30>;")
             .logs(&["prepare-delay-ms is too long", "<10>"])
             .mended_by("&panel { prepare-delay-ms = <10>; };"),
@@ -443,7 +457,7 @@ fn pins() -> Vec<Case> {
                 // The probe finds VDD off, and the display's first hotplug event lights the panel.
                 same(
                     &writes[..36],
-                    "8=1 7=0 6=0 6=1 7=1 8=0 8=1 7=0 6=0 ",
+                    "8=0 7=0 6=0 6=1 7=1 8=0 8=0 7=0 6=0 ",
                     "the order",
                 )
             }),

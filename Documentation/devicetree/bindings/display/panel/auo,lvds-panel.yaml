@@ -61,7 +61,7 @@ properties:
     description: A switch for VDD, in series with power-supply or alone.
 
   reset-gpios:
-    description: Held active, as for panel-lvds.
+    description: Active while VDD is on, as for panel-lvds, and low without VDD.
 
   vled-supply:
     description: VLED, or the supply of a lamp's inverter.

@@ -53,13 +53,15 @@ impl Operations for LvdsPanel {
     }
 
     fn mode_set(&mut self, mode: Result<Mode>) {
+        // First, since judging the mode and logging it take time too.
+        self.power.note_signal();
         self.setup.start(mode);
     }
 
     fn enable(&mut self) -> Result {
         // VDD stays, since the signal comes whatever we do. The bootloader may have left a light.
         if !self.setup.may_light() {
-            self.power.disable();
+            self.power.go_dark();
             return Ok(());
         }
         self.power.enable()
@@ -79,20 +81,26 @@ impl Operations for LvdsPanel {
         if connector.has_siblings() {
             self.power.end_pulse();
         }
-        if self.setup.replace_edid(connector.replacement_edid()) {
+        let set_rails = &mut |limits: &_| self.power.board.set_rails(limits);
+        if self
+            .setup
+            .replace_edid(connector.replacement_edid(), set_rails)
+        {
             // No wait gets shorter, but for a board's that the model has no room for.
             let sequence = self.power.sequence().strictest(&self.setup.config.sequence);
             self.power.keep(sequence);
+            self.power
+                .set_levels(&self.setup.firmware, &self.setup.config);
             if self.setup.is_refused {
                 self.power.shut_down();
-            } else if self.setup.config.preferred.is_some() {
+            } else if self.setup.config.will_be_driven(&self.setup.firmware) {
                 self.power.hold_for_host();
             }
             connector.clear_edid()?;
         }
         self.setup.make_offer()?;
         if !self.setup.may_light() {
-            self.power.disable();
+            self.power.go_dark();
         }
         match self.setup.offer() {
             Some(offer) => describe_to(connector, &self.setup.config, offer)?,

@@ -43,22 +43,21 @@ impl Driver for LvdsPanel {
         }
 
         // Reading the EDID can take power, so the rails must pass without it first.
-        let voltages = panel.voltages();
-        let mut eeprom = match config::check_rails(
-            &firmware,
-            &voltages,
-            firmware.named,
+        let (set_rails, quietly) = (
+            &mut |limits: &_| panel.set_rails(limits),
             &mut Warnings::default(),
-        ) {
+        );
+        let mut eeprom = match config::check_rails(&firmware, set_rails, firmware.named, quietly) {
             Ok(()) => panel.examine(&firmware),
             Err(_) => None,
         };
         config::without_monitor(&mut eeprom, &firmware, &mut warnings);
-        let config = Config::decide(&firmware, &voltages, &eeprom, &mut warnings)
+        let set_rails = &mut |limits: &_| panel.set_rails(limits);
+        let config = Config::decide(&firmware, set_rails, &eeprom, &mut warnings)
             .map_err(|refusal| probe_error(dev, EINVAL, fmt!("{}", refusal)))?;
 
-        let power = panel.into_sequencer(&config);
-        let setup = Setup::new(setup, dev, firmware, voltages, eeprom, config, warnings);
+        let power = panel.into_sequencer(&firmware, &config);
+        let setup = Setup::new(setup, dev, firmware, eeprom, config, warnings);
         Ok(Self { setup, power })
     }
 
@@ -70,9 +69,17 @@ impl Driver for LvdsPanel {
         self.power.end_pulse();
     }
 
+    fn suspend(&mut self) {
+        self.power.suspend();
+    }
+
+    fn resume(&mut self) {
+        self.power.resume();
+    }
+
     fn shut_down(&mut self, restarts: bool) {
         // A display that has not shut down still sends its signal, so VDD has to stay for that.
-        self.power.disable();
+        self.power.go_dark();
         self.power.end_pulse();
         if restarts {
             self.power.wait_out_off_time();

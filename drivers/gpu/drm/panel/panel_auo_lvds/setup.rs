@@ -11,7 +11,7 @@ use crate::{
     },
     config::{
         signal::{self, Illegal, Offer, Signal},
-        Config, EdidReading, Voltages,
+        Config, EdidReading, SetRails,
     },
     firmware::{clock::NodeClocks, edid::Edid, settings::mapping_name, Firmware},
     warnings::Warnings,
@@ -22,7 +22,6 @@ use kernel::{device::Device, fmt, prelude::*, sync::aref::ARef};
 pub(crate) struct Setup {
     dev: ARef<Device>,
     pub(crate) firmware: KBox<Firmware>,
-    voltages: Voltages,
     eeprom: EdidReading,
     /// What the user has put in the EEPROM's place. Only a connector can tell.
     replacement: Option<EdidBlock>,
@@ -52,7 +51,6 @@ impl Setup {
         memory: KBox<MaybeUninit<Self>>,
         dev: &Device,
         firmware: KBox<Firmware>,
-        voltages: Voltages,
         eeprom: EdidReading,
         config: Config,
         warnings: Warnings,
@@ -60,7 +58,6 @@ impl Setup {
         let setup = Self {
             dev: dev.into(),
             firmware,
-            voltages,
             eeprom,
             replacement: None,
             config,
@@ -75,7 +72,11 @@ impl Setup {
 
     /// Decides anew if the replacement for the EDID has come, changed or gone, and says whether.
     #[inline(never)]
-    pub(crate) fn replace_edid(&mut self, replacement: Option<EdidBlock>) -> bool {
+    pub(crate) fn replace_edid(
+        &mut self,
+        replacement: Option<EdidBlock>,
+        set_rails: SetRails<'_>,
+    ) -> bool {
         if replacement == self.replacement {
             return false;
         }
@@ -83,7 +84,7 @@ impl Setup {
             replacement.map(Edid::new).or(self.eeprom),
             &mut self.warnings,
         );
-        match Config::decide(&self.firmware, &self.voltages, &reading, warnings) {
+        match Config::decide(&self.firmware, set_rails, &reading, warnings) {
             Ok(config) => {
                 self.config = config;
                 self.is_refused = false;

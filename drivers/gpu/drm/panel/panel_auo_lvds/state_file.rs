@@ -127,7 +127,8 @@ pub(crate) fn write(
         write_number(power.measured(wait), f)?;
     }
     f.write_str("last_prepare_to_enable_us: ")?;
-    write_number(power.measured(Wait::PrepareToEnable), f)
+    write_number(power.measured(Wait::PrepareToEnable), f)?;
+    f.write_fmt(fmt!("missed_limits: {}\n", power.missed_limits()))
 }
 
 fn write_number(number: Option<u32>, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -43,6 +43,13 @@ impl Warnings {
         }
     }
 
+    /// The same, for what nobody can change.
+    pub(crate) fn note(&mut self, line: fmt::Arguments<'_>) {
+        if let Some(dev) = self.device_if_new(line) {
+            dev_info!(dev, "note: {}\n", line);
+        }
+    }
+
     /// Notes a line, and returns the device to log it for unless it has been said.
     fn device_if_new(&mut self, line: fmt::Arguments<'_>) -> Option<&Device> {
         // Without memory, the line may come twice.

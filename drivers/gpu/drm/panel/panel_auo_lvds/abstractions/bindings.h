@@ -48,6 +48,7 @@ enum {
 };
 
 bool panel_rs_backlight_is_lit_if(struct backlight_device *bd, bool is_allowed);
+void panel_rs_backlight_raise_to(struct backlight_device *bd, u32 least);
 int panel_rs_backlight_set(struct backlight_device *bd, bool on);
 s64 panel_rs_boottime_us(void);
 bool panel_rs_connector_cmdline_mode(struct drm_connector *connector, struct drm_display_mode *out);
@@ -62,6 +63,7 @@ void panel_rs_module_put(void);
 unsigned long panel_rs_of_clk_parent_rate(struct device_node *np, const char *name);
 unsigned long panel_rs_of_clk_round_rate(struct device_node *np, const char *name,
 					 unsigned long rate);
+u32 panel_rs_of_count_consumers(const struct device_node *regulator);
 bool panel_rs_of_is_shared(const struct device_node *np, const char *name);
 const char *panel_rs_of_name(const struct device_node *np);
 struct device_node *panel_rs_of_node_get(struct device_node *np);
@@ -69,7 +71,8 @@ void panel_rs_of_node_put(struct device_node *np);
 struct device_node *panel_rs_of_parse_phandle(const struct device_node *np, const char *name);
 const struct property *panel_rs_of_properties(const struct device_node *np);
 struct device_node *panel_rs_of_supplier(const struct device_node *np, u32 index);
-void panel_rs_set_shutdown(const char *name, void (*shutdown)(struct platform_device *pdev));
+void panel_rs_set_power_callbacks(const char *name, void (*shutdown)(struct platform_device *pdev),
+				  const struct dev_pm_ops *pm);
 bool panel_rs_try_module_get(void);
 void panel_rs_usleep_range(unsigned long min, unsigned long max);
 
@@ -82,3 +85,11 @@ bool panel_rs_device_trylock(struct device *dev);
 void panel_rs_device_unlock(struct device *dev);
 bool panel_rs_is_freezing(void);
 void panel_rs_sleep_freezably(unsigned int ms);
+
+/* resources/priority.c */
+struct panel_rs_priority *panel_rs_priority_new(void);
+void panel_rs_priority_raise(struct panel_rs_priority *priority, unsigned int us);
+void panel_rs_priority_restore(struct panel_rs_priority *priority);
+void panel_rs_priority_free(struct panel_rs_priority *priority);
+bool panel_rs_kernel_preempts(void);
+void panel_rs_spin(unsigned int us);

@@ -46,6 +46,12 @@ pub trait Driver: Operations + Sized {
     /// than its time, except that it is at once without memory or while tasks are being frozen.
     fn ring(&mut self) {}
 
+    /// Called as the system goes to sleep, after the display and before the panel's suppliers.
+    fn suspend(&mut self) {}
+
+    /// Called as the system wakes, after the panel's suppliers and before the display.
+    fn resume(&mut self) {}
+
     /// Called as the system goes down, after the display and before the panel's suppliers.
     ///
     /// If it `restarts`, a bootloader or the next kernel may power the panel at once.
@@ -97,16 +103,52 @@ fn set_alarm(time: Micros, ring: impl FnOnce() + Send + 'static) -> Result {
 struct Binding<T: Driver>(Registration<T, GuardedKeeper>);
 
 impl<T: Driver> Binding<T> {
+    const PM: &'static bindings::dev_pm_ops = &bindings::dev_pm_ops {
+        suspend: Some(Self::suspend),
+        freeze: Some(Self::suspend),
+        poweroff: Some(Self::suspend),
+        resume: Some(Self::resume),
+        thaw: Some(Self::resume),
+        restore: Some(Self::resume),
+        // SAFETY: The other fields are optional function pointers.
+        ..unsafe { core::mem::zeroed() }
+    };
+
+    /// # Safety
+    ///
+    /// `dev` is locked, and bound to `Platform<Self>`.
+    unsafe fn call(dev: *mut bindings::device, f: impl FnOnce(&mut T)) {
+        // SAFETY: By the safety requirement.
+        let this = unsafe { compat::Platform::<Self>::data_of(Device::from_raw(dev)) };
+        this.0.with_data(f);
+    }
+
+    /// # Safety
+    ///
+    /// Only the platform bus calls this, through [`Self::PM`].
+    unsafe extern "C" fn suspend(dev: *mut bindings::device) -> c_int {
+        // SAFETY: The bus calls it under the lock of a device that this driver has bound.
+        unsafe { Self::call(dev, T::suspend) };
+        0
+    }
+
+    /// # Safety
+    ///
+    /// Only the platform bus calls this, through [`Self::PM`].
+    unsafe extern "C" fn resume(dev: *mut bindings::device) -> c_int {
+        // SAFETY: As in `suspend`.
+        unsafe { Self::call(dev, T::resume) };
+        0
+    }
+
     /// # Safety
     ///
     /// Only the platform bus calls this, as the `shutdown` of `Platform<Self>`.
     unsafe extern "C" fn shut_down(pdev: *mut bindings::platform_device) {
-        // SAFETY: The bus calls it under the lock of a device that this driver has bound.
-        let this =
-            unsafe { compat::Platform::<Self>::data_of(Device::from_raw(&raw mut (*pdev).dev)) };
         // SAFETY: No requirements.
         let restarts = unsafe { bindings::panel_rs_is_restarting() };
-        this.0.with_data(|data| data.shut_down(restarts));
+        // SAFETY: As in `suspend`.
+        unsafe { Self::call(&raw mut (*pdev).dev, |data| data.shut_down(restarts)) };
     }
 }
 
@@ -150,7 +192,7 @@ pub struct Module<T: Driver + Matches> {
     _watch: BusWatch<Binding<T>>,
     _errands: Errands,
     _barrier: ExitBarrier,
-    _shutdown: (),
+    _callbacks: (),
 }
 
 impl<T: Driver + Matches> Module<T> {
@@ -162,9 +204,10 @@ impl<T: Driver + Matches> Module<T> {
             // It outlasts the driver at both ends, so that no display can find a panel unseen.
             _watch <- BusWatch::new(name),
             _driver <- driver::Registration::new(name, module),
-            // SAFETY: `name` is that of the driver which the callback is written for.
-            _shutdown: unsafe {
-                bindings::panel_rs_set_shutdown(name.as_char_ptr(), Some(Binding::<T>::shut_down))
+            // SAFETY: `name` is that of the driver which the callbacks are written for.
+            _callbacks: unsafe {
+                let (name, shut_down) = (name.as_char_ptr(), Binding::<T>::shut_down);
+                bindings::panel_rs_set_power_callbacks(name, Some(shut_down), Binding::<T>::PM)
             },
             // SAFETY: The driver is registered under `name`, and is dropped after this field.
             _unbind <- unsafe { GuardedUnbind::new(name) },

@@ -5,6 +5,7 @@
 #include "bindings.h"
 #include "base/compat/compat.c"
 #include "guards/helpers.c"
+#include "resources/priority.c"
 
 /* One that is not allowed to be lit is marked as blank. */
 bool panel_rs_backlight_is_lit_if(struct backlight_device *bd, bool is_allowed)
@@ -12,6 +13,14 @@ bool panel_rs_backlight_is_lit_if(struct backlight_device *bd, bool is_allowed)
 	if (!is_allowed)
 		bd->props.state |= BL_CORE_FBBLANK;
 	return backlight_get_brightness(bd) > 0;
+}
+
+void panel_rs_backlight_raise_to(struct backlight_device *bd, u32 least)
+{
+	int level = min_t(u32, least, bd->props.max_brightness);
+
+	if (bd->props.brightness > 0 && bd->props.brightness < level)
+		bd->props.brightness = level;
 }
 
 int panel_rs_backlight_set(struct backlight_device *bd, bool on)
@@ -168,6 +177,29 @@ bool panel_rs_of_is_shared(const struct device_node *np, const char *name)
 	return false;
 }
 
+static bool panel_rs_of_is_supplied_by(const struct device_node *np, u32 phandle)
+{
+	struct property *property;
+
+	for_each_property_of_node(np, property) {
+		if (property->length == sizeof(u32) && be32_to_cpup(property->value) == phandle &&
+		    !strcmp(strrchr(property->name, '-') ?: "", "-supply"))
+			return true;
+	}
+	return false;
+}
+
+u32 panel_rs_of_count_consumers(const struct device_node *regulator)
+{
+	struct device_node *np = NULL;
+	u32 count = 0;
+
+	while ((np = of_find_all_nodes(np)))
+		count += panel_rs_of_is_supplied_by(np, regulator->phandle) &&
+			 panel_rs_is_enabled_throughout(np);
+	return count;
+}
+
 const char *panel_rs_of_name(const struct device_node *np)
 {
 	return kbasename(np->full_name);
@@ -214,13 +246,16 @@ struct device_node *panel_rs_of_supplier(const struct device_node *np, u32 index
 	return NULL;
 }
 
-/* The kernel crate's platform drivers have no such callback. */
-void panel_rs_set_shutdown(const char *name, void (*shutdown)(struct platform_device *pdev))
+/* The kernel crate's platform drivers have no such callbacks. */
+void panel_rs_set_power_callbacks(const char *name, void (*shutdown)(struct platform_device *pdev),
+				  const struct dev_pm_ops *pm)
 {
 	struct device_driver *driver = driver_find(name, &platform_bus_type);
 
-	if (driver)
-		WRITE_ONCE(to_platform_driver(driver)->shutdown, shutdown);
+	if (!driver)
+		return;
+	WRITE_ONCE(to_platform_driver(driver)->shutdown, shutdown);
+	WRITE_ONCE(driver->pm, pm);
 }
 
 bool panel_rs_try_module_get(void)

@@ -6,6 +6,7 @@ use super::electrical;
 use crate::{
     datasheet::model::{Model, Sequence, HOST_RESERVE},
     firmware::Firmware,
+    transmitter,
     warnings::Warnings,
 };
 use kernel::prelude::*;
@@ -20,12 +21,12 @@ pub(super) fn sequence(
     let mut sequence = datasheets.strictest(&electrical(firmware.named.or(model)).sequence);
 
     let (window, mut wait) = (&mut sequence.vdd_to_signal, delays.vdd_to_signal);
-    let is_slow = firmware
-        .host
-        .transmitter
-        .is_some_and(|entry| entry.least_lag > 0);
-    let longest = match model.is_some() && is_slow {
-        // A bridge and its DSI host can take up all that the datasheet leaves.
+    let host = &firmware.host;
+    let dsi_host = host.dsi.and_then(|dsi| dsi.host);
+    let dsi_host = dsi_host.filter(|_| transmitter::were_read());
+    let is_bridge = host.transmitter.is_some_and(|entry| entry.least_lag > 0);
+    let longest = match model.is_some() && is_bridge && dsi_host.is_none() {
+        // A bridge and a DSI host that we do not know can take up all that the datasheet leaves.
         true => window.min,
         false => window.max.saturating_sub(HOST_RESERVE),
     };
@@ -44,6 +45,8 @@ pub(super) fn sequence(
         // The board knows its panel better than we do, so the whole window moves.
         None => window.max = window.max.saturating_add(wait.saturating_sub(window.min)),
     }
+    // A DSI host does not always sleep, so the datasheet's own least time does not rely on that.
+    let wait = wait.saturating_sub(dsi_host.map_or(0, |host| host.usual_lag));
     window.min = window.min.max(wait);
     sequence.signal_to_light = sequence.signal_to_light.max(delays.signal_to_light);
     sequence.dark_to_signal_off = sequence.dark_to_signal_off.max(delays.dark_to_signal_off);

@@ -14,6 +14,9 @@ use crate::{
 };
 use kernel::prelude::*;
 
+const VDD_HELD: &str =
+    "runs the signal while the panel is meant to be off; keeping VDD on, past the limit of";
+
 fn flaw(host: &Host) -> Option<Flaw> {
     match host.transmitter?.flaw {
         Some(Flaw::NeverCalls(since)) if LINUX_SERIES < since => None,
@@ -25,7 +28,7 @@ fn flaw(host: &Host) -> Option<Flaw> {
 /// Returns whether the signal can run while the panel is not prepared. Nothing announces it, so
 /// only a VDD that stays on is sure to be there.
 pub(super) fn needs_vdd_held(host: &Host) -> bool {
-    flaw(host).is_some_and(|flaw| flaw != Flaw::SignalLate)
+    flaw(host).is_some()
 }
 
 /// Says what is given up behind this host.
@@ -34,7 +37,6 @@ pub(super) fn check(firmware: &Firmware, sequence: &Sequence, warnings: &mut War
     let (Some(transmitter), Some(flaw)) = (host.transmitter, flaw(host)) else {
         return;
     };
-    let has_switch = firmware.has_enable_pin || firmware.vdd.is_some_and(|vdd| vdd.is_switched);
     let (name, limit) = (transmitter.name, sequence.vdd_to_signal.max / 1000);
     match flaw {
         Flaw::NeverCalls(_) => warnings.add(fmt!(
@@ -44,23 +46,16 @@ pub(super) fn check(firmware: &Firmware, sequence: &Sequence, warnings: &mut War
             limit
         )),
         // A VDD that is always on has no upper limit to keep.
-        _ if !has_switch => {}
-        Flaw::SignalLate => warnings.add(fmt!(
-            "{} starts the signal late, past the limit of {} ms after VDD; no panel driver can \
-             change that",
+        _ if !firmware.switches_vdd() => {}
+        Flaw::SignalOutsideVdd if host.has_free_running_encoder => warnings.add(fmt!(
+            "{} {} {} ms without a signal, so give an lvds-encoder node its powerdown-gpios",
             name,
+            VDD_HELD,
             limit
         )),
-        Flaw::SignalOutsideVdd => warnings.add(fmt!(
-            "{} runs the signal while the panel is meant to be off; keeping VDD on, past the limit \
-             of {} ms without a signal{}",
-            name,
-            limit,
-            match host.has_free_running_encoder {
-                true => ", so give an lvds-encoder node its powerdown-gpios",
-                false => "",
-            }
-        )),
+        Flaw::SignalOutsideVdd => {
+            warnings.note(fmt!("{} {} {} ms without a signal", name, VDD_HELD, limit));
+        }
     }
 }
 

@@ -2,11 +2,12 @@
 
 //! The one configuration that the descriptor, the device tree and the EDID come to.
 //!
-//! Deciding touches no device, so KUnit can try any board. It refuses only what
-//! could harm the panel, and each warning says what to write for it to go.
+//! Deciding reaches the rails through a closure, and no other device, so KUnit can try any board.
+//! It refuses only what could harm the panel, and each warning says what to write for it to go.
 
 mod backlight;
 mod delays;
+pub(crate) mod duty;
 mod fit;
 mod format;
 mod host;
@@ -18,7 +19,7 @@ mod supplies;
 
 pub(crate) use lags::Lags;
 pub(crate) use mode::{without_monitor, Preferred};
-pub(crate) use supplies::{check_rails, Refusal, Voltages};
+pub(crate) use supplies::{check_rails, Refusal, SetRails, VoltageLimits, Voltages};
 
 use crate::{
     abstractions::{
@@ -76,7 +77,7 @@ impl Config {
     /// Settles everything, and warns of whatever it sets aside.
     pub(crate) fn decide(
         firmware: &Firmware,
-        voltages: &Voltages,
+        set_rails: SetRails<'_>,
         reading: &EdidReading,
         warnings: &mut Warnings,
     ) -> Result<Self, Refusal> {
@@ -85,13 +86,15 @@ impl Config {
         let model = identify(firmware, edid.zip(edid_mode), warnings);
         let electrical = electrical(model);
 
-        check_rails(firmware, voltages, model, warnings)?;
+        check_rails(firmware, set_rails, model, warnings)?;
         let sequence = delays::sequence(firmware, model, warnings);
         supplies::check_startup(firmware, sequence.vdd_to_signal, warnings);
         if firmware.shares_backlight {
             warnings.add(fmt!(
-                "backlight is shared with another panel, which can darken this one or drive its \
-                 inputs without VDD; give each its own"
+                "backlight is shared with another panel, which can darken this one and drive its \
+                 inputs; keeping VDD on, past the limit of {} ms without a signal, so give each \
+                 its own",
+                sequence.vdd_to_signal.max / 1000
             ));
         }
         if let Some(light) = &firmware.pwm {
@@ -121,6 +124,11 @@ impl Config {
             sequence,
             dynamic_contrast: wants_dcr(firmware, model, warnings),
         })
+    }
+
+    /// Returns whether anything will drive the panel's inputs.
+    pub(crate) fn will_be_driven(&self, firmware: &Firmware) -> bool {
+        self.preferred.is_some() || firmware.shares_backlight
     }
 
     pub(crate) fn model_name(&self) -> &'static str {

@@ -16,6 +16,13 @@ use kernel::{fmt, prelude::*};
 /// The most that any DDC EEPROM takes.
 const HIGHEST_VEDID_MV: u32 = 5_500;
 
+/// What each rail may be, in millivolts.
+pub(crate) struct VoltageLimits {
+    pub(crate) vdd: Range,
+    pub(crate) vled: Range,
+    pub(crate) vedid: Range,
+}
+
 /// What the regulators report, in microvolts.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Voltages {
@@ -23,6 +30,9 @@ pub(crate) struct Voltages {
     pub(crate) vled: Option<u32>,
     pub(crate) vedid: Option<u32>,
 }
+
+/// Brings each rail that can be set within its limits, and returns what they all are then.
+pub(crate) type SetRails<'a> = &'a mut dyn FnMut(&VoltageLimits) -> Voltages;
 
 /// A rail outside its range. One that is too high is the only thing that a panel is refused for.
 #[derive(Clone, Copy)]
@@ -64,16 +74,17 @@ fn vdd_range(firmware: &Firmware, model: Option<&'static Model>, warnings: &mut 
     }
 }
 
-/// Refuses a rail that is too high, and warns of one that is too low.
+/// Sets the rails for a model. Refuses one that stays too high, and warns of one that stays too low.
 pub(crate) fn check_rails(
     firmware: &Firmware,
-    voltages: &Voltages,
+    set_rails: SetRails<'_>,
     model: Option<&'static Model>,
     warnings: &mut Warnings,
 ) -> Result<(), Refusal> {
     let (electrical, vdd) = (electrical(model), vdd_range(firmware, model, warnings));
     let vedid = Range::new(electrical.vdd_mv.min, vdd.max.min(HIGHEST_VEDID_MV));
     let vled = electrical.led.map_or(Range::ANY, |led| led.vled_mv);
+    let voltages = set_rails(&VoltageLimits { vdd, vled, vedid });
     for (property, microvolts, allowed, could_declare) in [
         ("power-supply", voltages.vdd, vdd, model.is_none()),
         ("vedid-supply", voltages.vedid, vedid, false),

@@ -24,8 +24,6 @@ pub(crate) const fn ms(ms: u32) -> u32 {
 pub(crate) struct Sequence {
     pub(crate) vdd_to_signal: Range,
     pub(crate) signal_to_vled: u32,
-    /// How much of `vled_to_pwm` is there for the rail to rise.
-    pub(crate) vled_ramp: u32,
     pub(crate) vled_to_pwm: u32,
     pub(crate) pwm_to_light: Range,
     pub(crate) signal_to_light: u32,
@@ -40,15 +38,12 @@ pub(crate) struct Sequence {
 impl Sequence {
     /// Returns a sequence that is legal wherever either of the two is needed.
     pub(crate) fn strictest(&self, other: &Self) -> Self {
-        let after_ramp = |s: &Self| s.vled_to_pwm.saturating_sub(s.vled_ramp);
-        let vled_to_pwm = self.vled_to_pwm.max(other.vled_to_pwm);
         // A board can ask for more than a model allows.
         let Range { min, max } = self.vdd_to_signal.overlap(other.vdd_to_signal);
         Self {
             vdd_to_signal: Range::new(min.min(max.saturating_sub(HOST_RESERVE)), max),
             signal_to_vled: self.signal_to_vled.max(other.signal_to_vled),
-            vled_ramp: vled_to_pwm.saturating_sub(after_ramp(self).max(after_ramp(other))),
-            vled_to_pwm,
+            vled_to_pwm: self.vled_to_pwm.max(other.vled_to_pwm),
             pwm_to_light: self.pwm_to_light.overlap(other.pwm_to_light),
             signal_to_light: self.signal_to_light.max(other.signal_to_light),
             dark_to_pwm_off: self.dark_to_pwm_off.overlap(other.dark_to_pwm_off),
@@ -112,7 +107,9 @@ impl Electrical {
             "a delay's least time exceeds its greatest"
         );
         assert!(
-            s.vdd_to_signal.min >= RAMP && s.vdd_off_to_on >= RAMP && s.vled_to_pwm >= s.vled_ramp,
+            s.vdd_to_signal.min >= RAMP
+                && s.vdd_off_to_on >= RAMP
+                && (s.vled_to_pwm == 0 || s.vled_to_pwm >= RAMP),
             "a delay leaves no time for its rail's ramp"
         );
         assert!(self.vdd_mv.is_ordered(), "the VDD range is empty");

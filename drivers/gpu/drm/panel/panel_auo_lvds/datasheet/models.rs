@@ -23,7 +23,6 @@ const INFERRED_CLOCK_KHZ: Range = Range::new(50_000, 85_000);
 const B101_SEQUENCE: Sequence = Sequence {
     vdd_to_signal: Range::new(RAMP, ms(50)), // T1 + T2
     signal_to_vled: 0,
-    vled_ramp: RAMP,                         // T12
     vled_to_pwm: RAMP + ms(10),              // T12 + T8
     pwm_to_light: Range::new(0, ms(180)),    // T9
     signal_to_light: ms(200),                // T3
@@ -168,12 +167,11 @@ pub(crate) static MODELS: &[Model] = &[
             sequence: Sequence {
                 vdd_to_signal: Range::new(RAMP + ms(5), ms(50)), // T1 + T2
                 signal_to_vled: 0,
-                vled_ramp: 0,
-                vled_to_pwm: ms(10),                   // T8
+                vled_to_pwm: RAMP + ms(10), // T8, from 90% of VLED
                 pwm_to_light: Range::at_least(ms(10)), // T9
-                signal_to_light: ms(200),              // T5
-                dark_to_pwm_off: Range::ANY,           // T10
-                pwm_off_to_vled_off: ms(10),           // T11
+                signal_to_light: ms(200),   // T5
+                dark_to_pwm_off: Range::ANY, // T10
+                pwm_off_to_vled_off: ms(10), // T11
                 vled_off_to_signal_off: 0,
                 dark_to_signal_off: ms(200),                    // T6
                 signal_off_to_vdd_off: Range::new(500, ms(50)), // T3
@@ -211,7 +209,6 @@ pub(crate) static MODELS: &[Model] = &[
             sequence: Sequence {
                 vdd_to_signal: Range::new(RAMP, ms(50)), // T1 + T2
                 signal_to_vled: ms(200),                 // T3
-                vled_ramp: RAMP,                         // T4
                 vled_to_pwm: RAMP + ms(10),              // T4 + T5
                 pwm_to_light: Range::at_least(ms(10)),   // T6
                 signal_to_light: 0,
@@ -252,7 +249,6 @@ pub(crate) static MODELS: &[Model] = &[
             sequence: Sequence {
                 vdd_to_signal: Range::new(RAMP, ms(50)), // T1 + T2
                 signal_to_vled: 0,
-                vled_ramp: 0,
                 vled_to_pwm: 0,
                 pwm_to_light: Range::ANY,
                 signal_to_light: ms(200), // T5
@@ -275,7 +271,6 @@ pub(crate) static UNKNOWN: Electrical = Electrical {
     sequence: Sequence {
         vdd_to_signal: Range::new(RAMP + ms(5), ms(50)),
         signal_to_vled: ms(200),
-        vled_ramp: RAMP,
         vled_to_pwm: RAMP + ms(10),
         pwm_to_light: Range::new(ms(10), ms(180)),
         signal_to_light: ms(300),

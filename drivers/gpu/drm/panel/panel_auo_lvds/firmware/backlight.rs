@@ -6,8 +6,17 @@ use super::{
     property::{self, number_or_zero},
     rail::Chain,
 };
-use crate::abstractions::of::Node;
+use crate::{
+    abstractions::{of::Node, LINUX_SERIES},
+    datasheet::{model::Model, timing::Range},
+};
 use kernel::prelude::*;
+
+/// What can be an unknown panel's VLED: the span of the datasheets.
+const LIKELY_VLED_MV: Range = Range::new(5_500, 21_000);
+
+/// Whether `pwm-backlight` switches its PWM off when dark even if nothing else can darken it.
+pub(crate) const ALWAYS_STOPS_PWM: bool = matches!(LINUX_SERIES, (6, ..3));
 
 /// `PWM_POLARITY_INVERTED`.
 const INVERTED: u32 = 1;
@@ -26,16 +35,15 @@ pub(crate) struct PwmBacklight {
     pub(crate) period_ns: Option<u32>,
     /// `None` if the PWM's provider has no cell for it.
     pub(crate) is_inverted: Option<bool>,
+    pub(crate) has_supply: bool,
     /// Empty for the table that `pwm-backlight` makes up.
     pub(crate) levels: KVec<u32>,
     pub(crate) interpolated_steps: u32,
-    /// The voltage of its own supply, if that is switched, and not along with VDD.
-    pub(crate) switched_supply_uv: Option<u32>,
 }
 
 impl PwmBacklight {
     /// Returns `None` for other kinds of backlight.
-    pub(super) fn read(node: &Node, vdd: Option<&Chain>) -> Result<Option<Self>> {
+    pub(super) fn read(node: &Node) -> Result<Option<Self>> {
         if node.compatibility(c"pwm-backlight") == 0 {
             return Ok(None);
         }
@@ -43,9 +51,6 @@ impl PwmBacklight {
         for level in property::cells(node.property(c"brightness-levels").unwrap_or(&[])) {
             levels.push(level, GFP_KERNEL)?;
         }
-        let supply = Chain::read(node, c"power-supply")?.filter(|supply| {
-            supply.is_switched() && !vdd.is_some_and(|vdd| supply.is_switched_by(vdd))
-        });
 
         // After the phandle come the channel, the period and the flags, or else just one number.
         let count = node
@@ -65,11 +70,43 @@ impl PwmBacklight {
             off_delay_ms: number_or_zero(node, c"pwm-off-delay-ms"),
             period_ns,
             is_inverted: cell(3).map(|flags| flags & INVERTED != 0),
+            has_supply: property::has_supplier(node, c"power-supply"),
             levels,
             interpolated_steps: number_or_zero(node, c"num-interpolated-steps"),
-            switched_supply_uv: supply.and_then(|supply| supply.microvolts()),
         }))
     }
+
+    /// Returns whether the levels make up for an inverter on the board, or in the PWM.
+    pub(crate) fn descends(&self) -> bool {
+        self.levels.first() > self.levels.last()
+    }
+
+    /// Returns whether the PWM is inverted, and is switched off when dark. Many controllers then
+    /// drive 0 whatever the polarity, which the board's inverter makes high.
+    pub(crate) fn stops_inverted(&self) -> bool {
+        self.is_inverted == Some(true)
+            && (self.has_enable_pin || self.has_supply || ALWAYS_STOPS_PWM)
+    }
+}
+
+/// Returns a backlight's own supply if that is the panel's VLED, which must come before the PWM.
+///
+/// A rail of another voltage feeds something else, such as a converter.
+pub(super) fn vled_of(
+    light: &Node,
+    vdd: Option<&Chain>,
+    named: Option<&Model>,
+) -> Result<Option<Chain>> {
+    let takes = match named {
+        Some(model) => model.electrical.led.map(|led| led.vled_mv),
+        None => Some(LIKELY_VLED_MV),
+    };
+    Ok(Chain::read(light, c"power-supply")?.filter(|supply| {
+        let voltage = supply.voltage_source().zip(takes);
+        voltage.is_some_and(|((_, uv), takes)| uv.min == uv.max && takes.contains(uv.min / 1000))
+            && supply.is_switched()
+            && !vdd.is_some_and(|vdd| supply.is_switched_by(vdd))
+    }))
 }
 
 pub(super) fn led_enable_pin(panel: &Node) -> Option<&[u8]> {

@@ -42,6 +42,10 @@ pub(crate) struct Host {
     pub(crate) dsi: Option<Dsi>,
     /// Whether all that lies between the CRTC and the panel is known to start at once.
     pub(crate) is_prompt: bool,
+    /// The speed of the bus that the transmitter is on, if the device tree says.
+    pub(crate) i2c_hz: u32,
+    /// Whether the transmitter's driver will stop the bootloader's signal as it probes.
+    pub(crate) probe_stops_signal: bool,
     /// Whether the link is made by an encoder that no driver can stop.
     pub(crate) has_free_running_encoder: bool,
     /// What a controller that needs a parallel format sends by itself, if there is one.
@@ -191,6 +195,12 @@ impl Host {
                 clock => clock,
             },
             is_prompt: transmitter.is_some_and(|entry| entry.is_prompt),
+            i2c_hz: (node.parent())
+                .map_or(0, |bus| property::number_or_zero(&bus, c"clock-frequency")),
+            probe_stops_signal: node.is_available()
+                && transmitter
+                    .and_then(|entry| entry.probe_stops_with)
+                    .is_some_and(|gpio| property::has_supplier(&node, gpio)),
             ..Self::default()
         };
         // The device at the far end of the parallel bus, and the controller that drives it.

@@ -44,6 +44,9 @@ pub(crate) struct Firmware {
     pub(crate) has_dcr_pin: bool,
     /// Whether the light's enable pin is this driver's to switch.
     pub(crate) has_led_enable_pin: bool,
+    /// Whether the backlight has VLED and no enable pin. It switches its PWM off when dark, which
+    /// may then float, so that only VLED is sure to darken it and must stay in its hands.
+    pub(crate) vled_is_the_light: bool,
     /// Whether `enable-gpios`, `reset-gpios` or `dcr-gpios` has the backlight's pin.
     pub(crate) wants_backlights_pin: bool,
     pub(crate) shares_backlight: bool,
@@ -56,6 +59,8 @@ pub(crate) struct Firmware {
 pub(crate) struct Suppliers {
     pub(crate) vdd: Option<Chain>,
     pub(crate) vled: Option<Chain>,
+    /// Whether `vled` is the backlight's `power-supply`, for want of a `vled-supply`.
+    pub(crate) vled_is_backlights: bool,
     pub(crate) vedid: Option<Chain>,
     pub(crate) backlight: Option<Option<Node>>,
     pub(crate) ddc: Option<Node>,
@@ -64,16 +69,18 @@ pub(crate) struct Suppliers {
 /// Reads how a panel is wired, which is all that it takes to claim its resources.
 #[inline(never)]
 pub(crate) fn read(node: &Node) -> Result<(KBox<Firmware>, Suppliers)> {
-    let suppliers = Suppliers {
+    let mut suppliers = Suppliers {
         vdd: Chain::read(node, c"power-supply")?,
         vled: Chain::read(node, c"vled-supply")?,
+        vled_is_backlights: false,
         vedid: Chain::read(node, c"vedid-supply")?,
-        backlight: node.has(c"backlight").then(|| node.follow(c"backlight")),
+        backlight: property::has_supplier(node, c"backlight").then(|| node.follow(c"backlight")),
         ddc: node.follow(c"ddc-i2c-bus").filter(Node::is_available),
     };
     let vdd = suppliers.vdd.as_ref();
     let light = suppliers.backlight.as_ref().and_then(Option::as_ref);
-    let pwm = light.map(|light| PwmBacklight::read(light, vdd));
+    let pwm = light.map(PwmBacklight::read).transpose()?.flatten();
+    let named = datasheet::by_compatible(|name| node.compatibility(name));
     let enable = property::gpio(node, c"enable-gpios", c"enable-gpio");
     let reset = property::gpio(node, c"reset-gpios", c"reset-gpio");
     let dcr = property::gpio(node, c"dcr-gpios", c"dcr-gpio");
@@ -82,8 +89,18 @@ pub(crate) fn read(node: &Node) -> Result<(KBox<Firmware>, Suppliers)> {
         let entries = |pin: &[u8]| pins.chunks(pin.len().saturating_add(4));
         lights.is_some_and(|pin| entries(pin).any(|entry| entry.starts_with(pin)))
     };
+    let has_led_enable_pin = backlight::led_enable_pin(node).is_some_and(|pin| !is_lights(pin));
+    let lights_vled = match (light, &pwm, &suppliers.vled) {
+        (Some(light), Some(_), None) => backlight::vled_of(light, vdd, named)?,
+        _ => None,
+    };
+    let can_darken = has_led_enable_pin || pwm.as_ref().is_some_and(|pwm| pwm.has_enable_pin);
+    let vled_is_the_light = lights_vled.is_some() && !can_darken;
+    if lights_vled.is_some() && can_darken {
+        (suppliers.vled, suppliers.vled_is_backlights) = (lights_vled, true);
+    }
     let firmware = Firmware {
-        named: datasheet::by_compatible(|name| node.compatibility(name)),
+        named,
         settings: Settings::default(),
         timing: None,
         host: Host::read(node)?,
@@ -95,15 +112,20 @@ pub(crate) fn read(node: &Node) -> Result<(KBox<Firmware>, Suppliers)> {
             .is_some_and(|(vdd, vedid)| vdd.is_switched_by(vedid)),
         has_enable_pin: enable.is_some(),
         has_dcr_pin: dcr.is_some(),
-        has_led_enable_pin: backlight::led_enable_pin(node).is_some_and(|pin| !is_lights(pin)),
+        has_led_enable_pin,
+        vled_is_the_light,
         wants_backlights_pin: [enable, reset, dcr].into_iter().flatten().any(is_lights),
         shares_backlight: light.is_some() && node.shares(c"backlight"),
-        pwm: pwm.transpose()?.flatten(),
+        pwm,
     };
     Ok((KBox::new(firmware, GFP_KERNEL)?, suppliers))
 }
 
 impl Firmware {
+    pub(crate) fn switches_vdd(&self) -> bool {
+        self.has_enable_pin || self.vdd.is_some_and(|vdd| vdd.is_switched)
+    }
+
     /// Reads the rest of the node. What is malformed is reported, and reads as absent.
     #[inline(never)]
     pub(crate) fn read_settings(
@@ -113,7 +135,7 @@ impl Firmware {
         warnings: &mut Warnings,
     ) -> Result {
         unread::report(node, &unread::PANEL, "the node", warnings);
-        if suppliers.ddc.is_none() && node.has(c"ddc-i2c-bus") {
+        if suppliers.ddc.is_none() && property::has_supplier(node, c"ddc-i2c-bus") {
             warnings.ignore("ddc-i2c-bus", "it must point to an enabled I2C bus");
         } else if suppliers.ddc.is_none() && self.vedid.is_some() {
             warnings.ignore("vedid-supply", "there is no ddc-i2c-bus to read; remove it");

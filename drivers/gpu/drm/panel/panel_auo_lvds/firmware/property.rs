@@ -30,6 +30,12 @@ pub(crate) fn number_or_zero(node: &Node, name: &CStr) -> u32 {
         .unwrap_or(0)
 }
 
+/// Returns whether a node names a supplier. `<0>` is none: an overlay has no other way to remove one.
+pub(super) fn has_supplier(node: &Node, name: &CStr) -> bool {
+    node.property(name)
+        .is_some_and(|value| cells(value).next() != Some(0))
+}
+
 /// Returns whether a node has a GPIO, under either of the names that gpiolib takes.
 pub(crate) fn has_gpio(node: &Node, name: &CStr, old_name: &CStr) -> bool {
     gpio(node, name, old_name).is_some()

@@ -2,8 +2,8 @@
 
 //! Supplies, each with the regulators that lead up to it.
 
-use super::property::number_or_zero;
-use crate::abstractions::of::Node;
+use super::property::{has_supplier, number_or_zero};
+use crate::{abstractions::of::Node, datasheet::timing::Range};
 use core::ffi::CStr;
 use kernel::prelude::*;
 
@@ -16,6 +16,8 @@ pub(crate) struct Rail {
     pub(crate) is_switched: bool,
     /// How long the regulator core sleeps after closing the switch, in microseconds.
     pub(crate) startup: u32,
+    /// Whether the core can sleep before it closes that switch, too.
+    pub(crate) may_stall: bool,
     /// Whether the bootloader leaves it on for the panel's sake.
     pub(crate) is_boot_on: bool,
 }
@@ -35,7 +37,7 @@ fn has_switch(regulator: &Node) -> bool {
 impl Chain {
     /// Returns `None` if `consumer` has no such property.
     pub(crate) fn read(consumer: &Node, property: &CStr) -> Result<Option<Self>> {
-        if !consumer.has(property) {
+        if !has_supplier(consumer, property) {
             return Ok(None);
         }
         let (mut chain, mut next) = (KVec::new(), consumer.follow(property));
@@ -71,12 +73,19 @@ impl Chain {
         self.switch().is_some_and(|switch| other.0.contains(switch))
     }
 
-    /// Returns the voltage that the nodes declare, if they declare just one.
-    pub(super) fn microvolts(&self) -> Option<u32> {
-        let declares = |node: &&Node| node.has(c"regulator-min-microvolt");
-        let regulator = self.0.iter().find(declares)?;
+    /// Returns which of the regulators decides the voltage, and the microvolts that it may have.
+    pub(crate) fn voltage_source(&self) -> Option<(usize, Range)> {
+        let declares = |(_, node): &(usize, &Node)| node.has(c"regulator-min-microvolt");
+        let (index, regulator) = self.0.iter().enumerate().find(declares)?;
         let least = number_or_zero(regulator, c"regulator-min-microvolt");
-        (least == number_or_zero(regulator, c"regulator-max-microvolt")).then_some(least)
+        let most = number_or_zero(regulator, c"regulator-max-microvolt");
+        Some((index, Range::new(least, most)))
+    }
+
+    /// Returns whether the regulator at `index` may feed anything besides the panel.
+    pub(crate) fn feeds_others(&self, index: usize) -> bool {
+        let mut on_the_way = self.0.iter().take(index.saturating_add(1));
+        on_the_way.any(|node| is_always_on(node) || node.consumer_count() > 1)
     }
 
     pub(crate) fn rail(&self) -> Rail {
@@ -87,6 +96,8 @@ impl Chain {
         Rail {
             is_switched: self.is_switched(),
             startup: self.switch().map_or(0, startup),
+            may_stall: self.0.iter().filter(|node| has_switch(node)).count() > 1
+                || self.0.iter().any(|node| node.has(c"off-on-delay-us")),
             is_boot_on: self
                 .switch()
                 .or(self.0.first())

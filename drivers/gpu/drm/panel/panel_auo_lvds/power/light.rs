@@ -2,7 +2,10 @@
 
 //! The light: a backlight, an enable pin of the panel's own, both, or neither.
 
-use super::{sequencer::Gaps, supplier::supplier_error};
+use super::{
+    sequencer::{Gaps, ATTEMPTS},
+    supplier::supplier_error,
+};
 use crate::{
     abstractions::{
         backlight::Backlight,
@@ -25,7 +28,9 @@ const PROPERTY: &str = "led-enable-gpios";
 struct Gate {
     /// The backlight's own flag will not do: any framebuffer or other panel can clear that.
     is_open: bool,
-    is_lit: bool,
+    /// `None` after a write to the pin that failed, and so may or may not have gone through.
+    is_lit: Option<bool>,
+    least_level: u32,
     pin: Option<Output>,
     /// The sleeps between the backlight's change and the pin's, on the way up and down.
     lead: u32,
@@ -34,11 +39,10 @@ struct Gate {
 
 impl Gate {
     fn set(&mut self, on: bool) -> Result {
-        // A write that fails may have gone through.
-        self.is_lit |= on;
-        self.pin.as_mut().map_or(Ok(()), |pin| pin.set(on))?;
-        self.is_lit = on;
-        Ok(())
+        let mut write = || self.pin.as_mut().map_or(Ok(()), |pin| pin.set(on));
+        let result = (1..ATTEMPTS).fold(write(), |result, _| result.or_else(|_| write()));
+        self.is_lit = result.is_ok().then_some(on);
+        result
     }
 }
 
@@ -48,19 +52,21 @@ impl Around for Gate {
         self.is_open
     }
 
+    fn least_brightness(&self) -> u32 {
+        self.least_level
+    }
+
     fn update(&mut self, wants_light: bool, apply: &dyn Fn() -> Result) -> Result {
-        match (self.is_lit, wants_light) {
-            (false, true) => {
-                apply()?;
-                clock::sleep(self.lead);
-                self.set(true)
-            }
-            (true, false) => {
-                let lowered = self.set(false);
-                clock::sleep(self.trail);
-                apply().and(lowered)
-            }
-            _ => apply(),
+        if self.is_lit == Some(wants_light) {
+            apply()
+        } else if wants_light {
+            apply()?;
+            clock::sleep(self.lead);
+            self.set(true)
+        } else {
+            let lowered = self.set(false);
+            clock::sleep(self.trail);
+            apply().and(lowered)
         }
     }
 }
@@ -77,20 +83,23 @@ pub(super) struct Light {
     has_pin: bool,
     /// What the backlight's driver takes by itself.
     gaps: Gaps,
+    /// A gate that is always open, which gives a shared backlight its least level.
+    shared: Option<Hook<Gate>>,
 }
 
-fn gaps_of(light: &PwmBacklight) -> Gaps {
-    let sleep = |ms: u32| clock::least_msleep(ms.min(1000) as u16) as u32;
-    match light.has_enable_pin {
-        true => Gaps {
-            pwm_to_light: sleep(light.on_delay_ms),
-            dark_to_pwm_off: sleep(light.off_delay_ms),
-            pwm_latency: 0,
-        },
-        // It leaves the PWM running at no duty, and a new duty holds from the end of a period.
-        false => Gaps {
-            pwm_latency: light.period_ns.unwrap_or(0).div_ceil(1000).min(20_000),
-            ..Gaps::default()
+fn gaps_of(light: &PwmBacklight, panel_has_pin: bool) -> Gaps {
+    // Its sleeps lie between the PWM and an enable pin, whichever of us has that.
+    let sleep = |ms: u32| match light.has_enable_pin || panel_has_pin {
+        true => clock::least_msleep(ms.min(1000) as u16) as u32,
+        false => 0,
+    };
+    Gaps {
+        pwm_to_light: sleep(light.on_delay_ms),
+        dark_to_pwm_off: sleep(light.off_delay_ms),
+        pwm_latency: match light.has_enable_pin {
+            true => 0,
+            // It leaves the PWM running at no duty, and a new duty holds from the end of a period.
+            false => light.period_ns.unwrap_or(0).div_ceil(1000).min(20_000),
         },
     }
 }
@@ -111,9 +120,12 @@ impl Light {
                 .map_err(|error| supplier_error(dev, PROPERTY, error))?,
             false => None,
         };
+        let is_lit = pin.as_ref().is_none_or(Output::is_surely_active)
+            && backlight.as_ref().is_none_or(Backlight::is_lit);
         let gate = Gate {
-            is_lit: pin.as_ref().is_none_or(Output::is_surely_active)
-                && backlight.as_ref().is_none_or(Backlight::is_lit),
+            // Or a change of brightness during the probe would darken the bootloader's picture.
+            is_open: is_lit,
+            is_lit: Some(is_lit),
             pin,
             ..Gate::default()
         };
@@ -123,11 +135,15 @@ impl Light {
             }
             backlight => Path::Direct(gate, backlight),
         };
-        let gaps = firmware.pwm.as_ref().map_or(Gaps::default(), gaps_of);
+        let gaps = firmware
+            .pwm
+            .as_ref()
+            .map_or(Gaps::default(), |pwm| gaps_of(pwm, has_pin));
         Ok(Self {
             path,
             has_pin,
             gaps,
+            shared: None,
         })
     }
 
@@ -170,7 +186,8 @@ impl Light {
         }
         if self.has_pin {
             let lead = sequence.pwm_to_light.min.saturating_add(gaps.pwm_latency);
-            let trail = sequence.dark_to_pwm_off.min;
+            let lead = lead.saturating_sub(gaps.pwm_to_light);
+            let trail = (sequence.dark_to_pwm_off.min).saturating_sub(gaps.dark_to_pwm_off);
             self.with_gate(|gate| (gate.lead, gate.trail) = (lead, trail));
             gaps.pwm_to_light = gaps.pwm_to_light.saturating_add(lead);
             let trail = trail.saturating_add(gaps.pwm_latency);
@@ -179,9 +196,26 @@ impl Light {
         Some(gaps)
     }
 
+    /// Raises any lower brightness but 0 to `level`, from the backlight's next change on.
+    pub(super) fn set_least_level(&mut self, level: u32) {
+        self.with_gate(|gate| gate.least_level = level);
+        if let Path::Direct(_, Some(backlight)) = &self.path {
+            let gate = Gate {
+                is_open: true,
+                least_level: level,
+                ..Gate::default()
+            };
+            self.shared = None;
+            // If the other panel is ours too, its gate may be there already, and serves both.
+            if level > 0 {
+                self.shared = Hook::new(backlight.clone(), gate).ok();
+            }
+        }
+    }
+
     /// With nothing to switch that is so at first, and VLED decides.
     pub(super) fn is_lit(&mut self) -> bool {
-        self.with_gate(|gate| gate.is_lit)
+        self.with_gate(|gate| gate.is_lit == Some(true))
     }
 
     /// Drives our own pin, and leaves the backlight as it is.

@@ -5,8 +5,8 @@
 use super::{
     light::Light,
     rail::Rail,
-    sequencer::{Board, Gaps, Line, State},
-    supplier::{get_rail, pin_error},
+    sequencer::{Board, Gaps, Line, Sequencer, State},
+    supplier::{get_rail, pin_error, supplier_error},
     vdd::Vdd,
 };
 use crate::{
@@ -14,7 +14,9 @@ use crate::{
         backlight::Backlight,
         clock::{self, Micros},
         gpio::Output,
+        priority::{self, Priority},
     },
+    config::{self, Config, VoltageLimits, Voltages},
     datasheet::model::Sequence,
     firmware::{Firmware, Suppliers},
 };
@@ -26,15 +28,18 @@ use kernel::{
 
 pub(crate) struct Pins {
     dev: ARef<Device>,
-    pub(super) vdd: Vdd,
-    pub(super) vled: Option<Rail>,
+    vdd: Vdd,
+    vled: Option<Rail>,
     light: Light,
     dcr: Option<Output>,
     /// Whether `dcr` is active while VLED is on. Like any input, it is low while VDD is off.
-    pub(super) dynamic_contrast: bool,
+    dynamic_contrast: bool,
     /// Whether the last try to switch VDD off has failed, and left it on.
     pub(crate) is_vdd_stuck: bool,
-    pub(super) reset: Option<Output>,
+    /// The reset pin beside a VDD that is always on. Any other is one of `vdd`'s inputs.
+    _reset: Option<Output>,
+    pub(super) reset_is_low: bool,
+    priority: Priority,
 }
 
 impl Pins {
@@ -46,14 +51,23 @@ impl Pins {
     ) -> Result<Self> {
         let failed = |property| move |error| pin_error(dev, firmware, property, error);
         let vdd = get_rail(dev, c"power", "power-supply", suppliers.vdd.as_ref())?;
-        let vled = get_rail(dev, c"vled", "vled-supply", suppliers.vled.as_ref())?;
+        let vled = match (&suppliers.vled, &suppliers.backlight) {
+            (Some(chain), Some(light)) if suppliers.vled_is_backlights => {
+                let rail = Rail::get(dev, light.as_ref(), c"power", chain);
+                Some(rail.map_err(|error| supplier_error(dev, "backlight's power-supply", error))?)
+            }
+            (chain, _) => get_rail(dev, c"vled", "vled-supply", chain.as_ref())?,
+        };
+        let priority = Priority::new()?;
         let mut light = Light::claim(dev, firmware, suppliers)?;
 
         let dcr = Output::get(dev, c"dcr", false).map_err(failed("dcr-gpios"))?;
         let mut reset = Output::get_as_is(dev, c"reset").map_err(failed("reset-gpios"))?;
+        let reset_is_low = reset.as_ref().is_some_and(Output::is_active_low);
+        let input = reset.take_if(|_| firmware.switches_vdd());
         // Last, since some controllers reset a line that a deferred probe gives back.
-        let vdd = Vdd::claim(dev, vdd).map_err(failed("enable-gpios"))?;
-        // panel-lvds holds it active throughout, and the boards that have it are written for that.
+        let vdd = Vdd::claim(dev, vdd, input).map_err(failed("enable-gpios"))?;
+        // panel-lvds holds it active, and the boards that have it are written for that.
         if let Some(line) = &mut reset {
             line.set(true).map_err(failed("reset-gpios"))?;
         }
@@ -66,7 +80,9 @@ impl Pins {
             dcr,
             dynamic_contrast: false,
             is_vdd_stuck: false,
-            reset,
+            _reset: reset,
+            reset_is_low,
+            priority,
         })
     }
 
@@ -101,6 +117,28 @@ impl Pins {
         state
     }
 
+    /// Brings VDD and VLED within their limits where they can be set, and returns what they are.
+    pub(crate) fn set_rails(&mut self, limits: &VoltageLimits) -> Voltages {
+        let set = |rail: &mut Option<Rail>, limits| rail.as_mut()?.bring_within(limits);
+        Voltages {
+            vdd: set(&mut self.vdd.rail, limits.vdd),
+            vled: set(&mut self.vled, limits.vled),
+            vedid: None,
+        }
+    }
+
+    fn set_levels(&mut self, firmware: &Firmware, config: &Config) {
+        self.dynamic_contrast = config.dynamic_contrast;
+        let led = config::electrical(config.model).led;
+        let least = match (led, &firmware.pwm, self.light.backlight()) {
+            (Some(led), Some(pwm), Some(light)) => {
+                config::duty::least_level(pwm, light.max_brightness(), led.min_duty_percent)
+            }
+            _ => 0,
+        };
+        self.light.set_least_level(least);
+    }
+
     pub(crate) fn brightness(&self) -> Option<u32> {
         self.light.backlight().map(Backlight::brightness)
     }
@@ -118,6 +156,18 @@ impl Pins {
     }
 }
 
+impl Sequencer<Pins> {
+    /// Gives the light's inputs the levels that the model needs, at once if it is lit.
+    pub(crate) fn set_levels(&mut self, firmware: &Firmware, config: &Config) {
+        self.board.set_levels(firmware, config);
+        if let State::Lit = self.state() {
+            // DCR goes with VLED. The board logs a failure.
+            let _ = self.board.switch(Line::Vled, true);
+            let _ = self.board.switch(Line::Backlight, true);
+        }
+    }
+}
+
 impl Board for Pins {
     fn now(&self) -> Micros {
         clock::now()
@@ -125,6 +175,32 @@ impl Board for Pins {
 
     fn sleep_until(&mut self, deadline: Micros) {
         clock::sleep_until(deadline);
+    }
+
+    fn hurry(&mut self, at_most: u32) {
+        self.priority.raise(at_most);
+    }
+
+    fn relax(&mut self) {
+        self.priority.restore();
+    }
+
+    fn wait_punctually(&mut self, deadline: Micros) {
+        priority::wait_until(deadline);
+    }
+
+    fn report_late(&mut self, edge: &str, after: &str, took: u32, limit: u32) {
+        dev_warn!(
+            self.dev,
+            "missed a limit: {} up to {}.{} ms after {}, where the panel allows {}; look for a \
+             slow transmitter or I2C bus, another output in the same commit, or a real-time task \
+             of priority 50 or more\n",
+            edge,
+            took / 1000,
+            took / 100 % 10,
+            after,
+            limit / 1000
+        );
     }
 
     fn switch(&mut self, line: Line, on: bool) -> Result {

@@ -54,6 +54,8 @@ pub(super) fn get_rail(
     property: &str,
     chain: Option<&Chain>,
 ) -> Result<Option<Rail>> {
-    let rail = chain.map(|chain| Rail::get(dev, name, chain)).transpose();
+    let rail = chain
+        .map(|chain| Rail::get(dev, None, name, chain))
+        .transpose();
     rail.map_err(|error| supplier_error(dev, property, error))
 }

@@ -5,12 +5,12 @@
 use super::{
     pins::Pins,
     rail::Rail,
-    sequencer::{Board, Line, Sequencer, State},
+    sequencer::{Board, Sequencer, State},
     supplier::{get_rail, supplier_error},
 };
 use crate::{
-    abstractions::{clock, ddc::Ddc, gpio::Output},
-    config::{Config, EdidReading, Lags, Voltages},
+    abstractions::{clock, ddc::Ddc},
+    config::{Config, EdidReading, Lags, VoltageLimits, Voltages},
     datasheet::{model::RAMP, models::UNKNOWN, LONGEST_OFF_TIME},
     firmware::{
         edid::{Edid, Fault},
@@ -63,19 +63,14 @@ impl Unidentified {
     }
 
     pub(crate) fn is_held_in_reset(&self) -> bool {
-        self.power
-            .board
-            .reset
-            .as_ref()
-            .is_some_and(Output::is_active_low)
+        self.power.board.reset_is_low
     }
 
-    pub(crate) fn voltages(&self) -> Voltages {
-        let of = |rail: &Option<Rail>| rail.as_ref()?.microvolts();
+    /// Brings each rail that can be set within its limits, and returns what they all are then.
+    pub(crate) fn set_rails(&mut self, limits: &VoltageLimits) -> Voltages {
         Voltages {
-            vdd: of(&self.power.board.vdd.rail),
-            vled: of(&self.power.board.vled),
-            vedid: of(&self.vedid),
+            vedid: (self.vedid.as_mut()).and_then(|rail| rail.bring_within(limits.vedid)),
+            ..self.power.board.set_rails(limits)
         }
     }
 
@@ -123,15 +118,18 @@ impl Unidentified {
 
     /// Returns the sequencer, which goes by the configuration from now on.
     #[inline(never)]
-    pub(crate) fn into_sequencer(mut self, config: &Config) -> KBox<Sequencer<Pins>> {
-        self.power.board.dynamic_contrast = config.dynamic_contrast;
-        if let State::Lit = self.power.state() {
-            // VLED is on, but DCR goes with it. The board logs a failure.
-            let _ = self.power.board.switch(Line::Vled, true);
-        }
+    pub(crate) fn into_sequencer(
+        mut self,
+        firmware: &Firmware,
+        config: &Config,
+    ) -> KBox<Sequencer<Pins>> {
         self.power.keep(config.sequence);
+        if firmware.host.probe_stops_signal {
+            self.power.go_dark();
+        }
+        self.power.set_levels(firmware, config);
         self.power.end_pulse_unless_prompt();
-        if config.preferred.is_some() {
+        if config.will_be_driven(firmware) {
             self.power.hold_for_host();
         }
         self.power

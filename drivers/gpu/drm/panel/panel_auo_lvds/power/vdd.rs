@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! VDD: a rail, a GPIO in series with it, either of them, or neither.
+//! VDD: a rail, a GPIO in series with it, either of them, or neither; and the inputs that follow it.
 
 use super::rail::Rail;
 use crate::abstractions::{
@@ -12,36 +12,25 @@ use kernel::{
     prelude::*,
 };
 
-/// The lines of `enable-gpios`, which are not written until they have to be.
+/// The first line of `enable-gpios`, which is not written until it has to be.
 struct Switch {
-    /// The first may be VDD's switch. The others are inputs, so they rise last and fall first.
-    lines: KVec<Output>,
+    line: Output,
     written: Option<bool>,
     fell_at: Micros,
 }
 
 impl Switch {
     fn is_closed(&self) -> bool {
-        let reads_closed = || self.lines.first().is_some_and(Output::is_surely_active);
-        self.written.unwrap_or_else(reads_closed)
+        self.written.unwrap_or_else(|| self.line.is_surely_active())
     }
 
     fn set(&mut self, on: bool) -> Result {
         if self.written == Some(on) {
             return Ok(());
         }
-        let (mut lines, mut result) = (self.lines.iter_mut(), Ok(()));
-        // If one of several fails, the others have moved.
-        if lines.len() > 1 {
-            self.written = None;
-        }
-        while let Some(line) = if on { lines.next() } else { lines.next_back() } {
-            result = result.and(line.set(on));
-            if on {
-                result?;
-            } else {
-                self.fell_at = clock::now();
-            }
+        let result = self.line.set(on);
+        if !on {
+            self.fell_at = clock::now();
         }
         result.inspect(|()| self.written = Some(on))
     }
@@ -50,19 +39,30 @@ impl Switch {
 pub(super) struct Vdd {
     pub(super) rail: Option<Rail>,
     switch: Option<Switch>,
+    /// The panel's reset and select pins. They are active with VDD, and low without.
+    inputs: KVec<Output>,
 }
 
 impl Vdd {
     /// Leaves VDD as it is. Opening a switch that may be closed would cost the off time, while
     /// closing it later is legal whichever it was.
-    pub(super) fn claim(dev: &Device<Bound>, rail: Option<Rail>) -> Result<Self> {
-        let mut lines = KVec::new();
-        for index in 0..Output::count(dev, c"enable").max(1) {
+    pub(super) fn claim(
+        dev: &Device<Bound>,
+        rail: Option<Rail>,
+        reset: Option<Output>,
+    ) -> Result<Self> {
+        let switch = Output::get_as_is(dev, c"enable")?.map(|line| Switch {
+            line,
+            written: None,
+            fell_at: 0,
+        });
+        let mut inputs = KVec::new();
+        for index in 1..Output::count(dev, c"enable") {
             match Output::get_entry(dev, c"enable", index) {
-                Ok(Some(line)) => lines.push(line, GFP_KERNEL)?,
+                Ok(Some(line)) => inputs.push(line, GFP_KERNEL)?,
                 Ok(None) => {}
                 // Other drivers take only the first, so such a tree may have worked all along.
-                Err(EBUSY) if index > 0 => {
+                Err(EBUSY) => {
                     dev_warn!(
                         dev,
                         "ignoring a later entry of enable-gpios: another device has that pin; \
@@ -72,18 +72,22 @@ impl Vdd {
                 Err(error) => return Err(error),
             }
         }
-        let mut switch = (!lines.is_empty()).then_some(Switch {
-            lines,
-            written: None,
-            fell_at: 0,
-        });
-        let is_dead = rail.as_ref().is_some_and(|rail| !rail.is_on());
-        if let Some(switch) = switch.as_mut().filter(|_| is_dead) {
-            switch.set(false)?;
-            // VDD was off already.
-            switch.fell_at = 0;
+        if let Some(line) = reset {
+            inputs.push(line, GFP_KERNEL)?;
         }
-        Ok(Self { rail, switch })
+        let mut vdd = Self {
+            rail,
+            switch,
+            inputs,
+        };
+        if !vdd.rail_is_on() {
+            vdd.set(false)?;
+            // VDD was off already.
+            if let Some(switch) = &mut vdd.switch {
+                switch.fell_at = 0;
+            }
+        }
+        Ok(vdd)
     }
 
     fn rail_is_on(&self) -> bool {
@@ -98,11 +102,15 @@ impl Vdd {
     pub(super) fn set(&mut self, on: bool) -> Result {
         let mut rail = || self.rail.as_mut().map_or(Ok(()), |rail| rail.set(on));
         let mut switch = || self.switch.as_mut().map_or(Ok(()), |switch| switch.set(on));
-        match on {
-            true => rail().and_then(|()| switch()),
-            // Either cuts VDD, so the second is tried even if the first fails.
-            false => switch().and(rail()),
+        let mut inputs = self.inputs.iter_mut();
+        if on {
+            rail()?;
+            switch()?;
+            return inputs.try_for_each(|line| line.set(true));
         }
+        // Each step is tried even if an earlier one fails.
+        let lower = |result: Result, line: &mut Output| result.and(line.set(line.is_active_low()));
+        inputs.rfold(Ok(()), lower).and(switch()).and(rail())
     }
 
     pub(super) fn off_since(&self) -> Option<Micros> {

@@ -7,7 +7,7 @@ use crate::{
         connector::{BusFormat, ClockEdge, DataEnable},
         mode::Mode,
     },
-    config::{self, Config, Voltages},
+    config::{duty::least_level, Config, Voltages},
     datasheet::{model::Model, models::MODELS},
     firmware::{backlight::PwmBacklight, rail::Rail, timing::Timing, Firmware},
     warnings::Warnings,
@@ -40,22 +40,10 @@ pub(super) fn timing_with(mode: Mode) -> Timing {
     }
 }
 
-/// Returns a backlight that suits every model.
-fn good_light() -> Result<PwmBacklight> {
-    Ok(PwmBacklight {
-        has_enable_pin: true,
-        on_delay_ms: 10,
-        off_delay_ms: 10,
-        period_ns: Some(1_000_000),
-        levels: kernel::kvec![0, 5, 100]?,
-        ..PwmBacklight::default()
-    })
-}
-
 /// Returns the number of warnings, or `None` for a refusal.
 fn verdict(firmware: &Firmware, voltages: Voltages) -> Option<usize> {
     let mut warnings = Warnings::default();
-    Config::decide(firmware, &voltages, &None, &mut warnings).ok()?;
+    Config::decide(firmware, &mut |_| voltages, &None, &mut warnings).ok()?;
     Some(warnings.said.len())
 }
 
@@ -109,29 +97,25 @@ mod suite {
     }
 
     #[test]
-    fn a_supply_is_only_sent_where_it_is_welcome() -> Result {
-        for model in every_panel() {
-            let mut advised = 0;
-            for microvolts in (1..30).map(|volts| volts * 1_000_000) {
-                let mut firmware = board(model);
-                firmware.pwm = Some(PwmBacklight {
-                    switched_supply_uv: Some(microvolts),
-                    ..good_light()?
-                });
-                if verdict(&firmware, Voltages::default()) == Some(0) {
-                    continue;
-                }
-                advised += 1;
-                firmware.pwm = Some(good_light()?);
-                firmware.vled = Some(Rail::default());
-                let moved = Voltages {
-                    vled: Some(microvolts),
-                    ..Voltages::default()
-                };
-                assert_eq!(verdict(&firmware, moved), Some(0));
-            }
-            let has_vled_delay = config::electrical(model).sequence.vled_to_pwm > 0;
-            assert_eq!(advised.min(1), u8::from(has_vled_delay));
+    fn the_least_level_is_the_first_with_enough_duty() -> Result {
+        let tables: [(&[u32], u32, u32); 7] = [
+            (&[0, 5, 100], 0, 1),
+            (&[0, 4, 8, 16, 32, 64, 128, 255], 0, 3),
+            (&[0, 100], 100, 5),
+            // The steps are rounded down to the table's whole numbers.
+            (&[0, 10], 1000, 100),
+            (&[255, 250, 243, 242, 0], 0, 3),
+            (&[0, 50, 1, 100], 0, 3),
+            (&[0, 0], 0, 0),
+        ];
+        for (levels, interpolated_steps, least) in tables {
+            let mut light = PwmBacklight {
+                interpolated_steps,
+                ..PwmBacklight::default()
+            };
+            light.levels.extend_from_slice(levels, GFP_KERNEL)?;
+            let highest = (levels.len() as u32 - 1) * interpolated_steps.max(1);
+            assert_eq!(least_level(&light, highest, 5), least);
         }
         Ok(())
     }
@@ -157,8 +141,13 @@ mod suite {
                 clock_edge: Some(ClockEdge::Falling),
                 ..timing_of(model)
             });
-            let config = Config::decide(&firmware, &Voltages::default(), &None, &mut warnings)
-                .map_err(|_| EINVAL)?;
+            let config = Config::decide(
+                &firmware,
+                &mut |_| Voltages::default(),
+                &None,
+                &mut warnings,
+            )
+            .map_err(|_| EINVAL)?;
             let is_low = config.info.data_enable == DataEnable::Low;
             assert_eq!(is_low, model.is_none());
             assert!(config.clock_edge == Some(ClockEdge::Falling));

@@ -56,7 +56,7 @@ fn board(host: &CStr, model: Option<&'static Model>) -> Result<Firmware> {
 /// Returns the preferred mode, if there is one, and the number of messages.
 fn offered(firmware: &Firmware, pll_hz: Option<u32>) -> Result<(Option<Mode>, usize)> {
     let mut warnings = Warnings::default();
-    let config = Config::decide(firmware, &Voltages::default(), &None, &mut warnings);
+    let config = Config::decide(firmware, &mut |_| Voltages::default(), &None, &mut warnings);
     let config = config.map_err(|_| EINVAL)?;
     let offer = Offer::new(&config, &firmware.host, &Divided(pll_hz), &mut warnings)?;
     let mode = offer.map(|offer| offer.preferred.mode);
@@ -179,7 +179,7 @@ mod suite {
         firmware.timing = Some(timing_with(mode));
         let config = Config::decide(
             &firmware,
-            &Voltages::default(),
+            &mut |_| Voltages::default(),
             &None,
             &mut Warnings::default(),
         );
@@ -205,7 +205,7 @@ mod suite {
         let firmware = board(c"fsl,imx93-ldb", Some(model))?;
         let config = Config::decide(
             &firmware,
-            &Voltages::default(),
+            &mut |_| Voltages::default(),
             &None,
             &mut Warnings::default(),
         );
@@ -232,11 +232,9 @@ mod suite {
     }
 
     #[test]
-    fn a_host_that_cannot_be_made_right_draws_one_warning() -> Result {
+    fn a_host_that_needs_vdd_held_draws_one_line() -> Result {
         for model in MODELS {
-            for host in [c"lontium,lt9211", c"renesas,r8a77990-lvds"] {
-                assert_eq!(behind(host, model)?.1, 1);
-            }
+            assert_eq!(behind(c"renesas,r8a77990-lvds", model)?.1, 1);
             assert_eq!(behind(c"ti,sn65dsi84", model)?.1, 0);
         }
         Ok(())

@@ -160,6 +160,32 @@ mod suite {
     }
 
     #[test]
+    fn each_upper_limit_is_hurried_and_judged_to_the_microsecond() -> Result {
+        for (late, missed) in [(0, 0), (1, 2)] {
+            let world = world("B101XTN01.1", Lags::default(), 0);
+            let (mut power, report) = (world.sequencer(), (late > 0).then_some(50_001));
+            power.prepare()?;
+            assert!(world.is_hurried.get());
+            world.pass(40 * MS + late);
+            world.enable(&mut power)?;
+            assert_eq!(
+                (world.is_hurried.get(), world.reported.take()),
+                (false, report)
+            );
+            power.disable();
+            assert!(world.is_hurried.get());
+            world.pass(50 * MS + late);
+            power.unprepare();
+            assert_eq!(
+                (world.is_hurried.get(), world.reported.take()),
+                (false, report)
+            );
+            assert_eq!(power.missed_limits(), missed);
+        }
+        Ok(())
+    }
+
+    #[test]
     fn the_simulation_notices_a_hasty_sequence() -> Result {
         let world = world("B133XW02", Lags::default(), 0);
         let mut power = Sequencer::new(&world, *sequence("B141EW02"), Lags::default());

@@ -31,6 +31,9 @@ pub(super) struct Simulation {
     /// One bit for each coming switch, from the lowest: whether it fails.
     pub(super) failures: Cell<u32>,
     signal_at: Cell<Micros>,
+    pub(super) is_hurried: Cell<bool>,
+    /// The time of the last limit that was reported as missed.
+    pub(super) reported: Cell<Option<u32>>,
     /// The first rule that was broken.
     pub(super) broken: Cell<Option<&'static str>>,
 }
@@ -53,6 +56,8 @@ impl Simulation {
             stall,
             failures,
             signal_at,
+            is_hurried: Cell::new(false),
+            reported: Cell::new(None),
             broken,
         }
     }
@@ -93,8 +98,8 @@ impl Simulation {
     }
 
     /// What the datasheet's delay comes to on a rail that is slower than its ramp.
-    fn with_slow_rail(delay: u32, ramp: u32, startup: u32) -> u32 {
-        delay + startup.saturating_sub(ramp)
+    fn with_slow_rail(delay: u32, startup: u32) -> u32 {
+        delay + startup.saturating_sub(RAMP)
     }
 
     fn switch_vdd(&self, on: bool) {
@@ -130,11 +135,7 @@ impl Simulation {
     fn switch_backlight(&self, on: bool) {
         let (sequence, gaps) = (self.sequence, self.gaps.unwrap_or_default());
         if on {
-            let lead = Self::with_slow_rail(
-                sequence.vled_to_pwm,
-                sequence.vled_ramp,
-                self.lags.vled_startup,
-            );
+            let lead = Self::with_slow_rail(sequence.vled_to_pwm, self.lags.vled_startup);
             self.require(
                 self.vdd.is_on.get() && self.has_stood(&self.vled, true, lead),
                 "VLED to PWM",
@@ -151,8 +152,7 @@ impl Simulation {
 
     pub(super) fn prepare(&self, power: &mut Simulated<'_>) -> Result {
         power.prepare()?;
-        let least =
-            Self::with_slow_rail(self.sequence.vdd_to_signal.min, RAMP, self.lags.vdd_startup);
+        let least = Self::with_slow_rail(self.sequence.vdd_to_signal.min, self.lags.vdd_startup);
         self.require(self.has_stood(&self.vdd, true, least), "VDD to signal");
         Ok(())
     }
@@ -185,6 +185,7 @@ impl Simulation {
             !self.vdd.is_on.get() && !self.vled.is_on.get(),
             "a rail left on",
         );
+        self.require(!self.is_hurried.get(), "a task left hurried");
         self.require(
             !was_on || window.contains(took as u32),
             "signal off to VDD off",
@@ -199,6 +200,22 @@ impl Board for &Simulation {
 
     fn sleep_until(&mut self, deadline: Micros) {
         self.now.set(self.now.get().max(deadline));
+    }
+
+    fn hurry(&mut self, _: u32) {
+        self.is_hurried.set(true);
+    }
+
+    fn relax(&mut self) {
+        self.is_hurried.set(false);
+    }
+
+    fn wait_punctually(&mut self, deadline: Micros) {
+        self.sleep_until(deadline);
+    }
+
+    fn report_late(&mut self, _: &str, _: &str, took: u32, _: u32) {
+        self.reported.set(Some(took));
     }
 
     fn switch(&mut self, line: Line, on: bool) -> Result {

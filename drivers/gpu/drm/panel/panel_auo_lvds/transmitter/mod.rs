@@ -18,8 +18,6 @@ pub(crate) enum Flaw {
     SignalOutsideVdd,
     /// From this kernel series on, the signal runs and the panel is never called.
     NeverCalls((u32, u32)),
-    /// The signal starts over 50 ms after `prepare`.
-    SignalLate,
 }
 
 /// The LVDS formats that come out right.
@@ -101,6 +99,8 @@ pub(crate) enum Kind {
         least_lanes: u32,
         /// The fastest lane that it takes.
         lane_kbps: u32,
+        /// How many clocks of its I2C bus pass before its signal starts.
+        setup_clocks: u32,
     },
     /// A chip between a parallel bus and the panel.
     Encoder,
@@ -121,6 +121,12 @@ pub(crate) struct Transmitter {
     pub(crate) kind: Kind,
     /// How long its driver is sure to sleep between `prepare` and the signal, in microseconds.
     pub(crate) least_lag: u32,
+    /// How long its driver may take from the signal's start to `enable`.
+    pub(crate) lag_after_signal: u32,
+    /// How long its PLL may take to lock after `enable`.
+    pub(crate) lock_time: u32,
+    /// The GPIO with which its driver's probe stops a signal that the bootloader has started.
+    pub(crate) probe_stops_with: Option<&'static CStr>,
     /// Whether it is fed by a CRTC, which is on by then, and sleeps for under a millisecond.
     pub(crate) is_prompt: bool,
     pub(crate) flaw: Option<Flaw>,
@@ -142,6 +148,8 @@ pub(crate) struct Transmitter {
 pub(crate) struct DsiHost {
     pub(crate) compatibles: &'static [&'static CStr],
     pub(crate) clock: Clock,
+    /// How long it sleeps after `prepare`, in microseconds, unless runtime PM is off for it.
+    pub(crate) usual_lag: u32,
     /// The property that fixes a lane's bit rate, in hertz.
     pub(crate) lane_rate_property: Option<&'static CStr>,
     /// Whether it lengthens a front porch that the number of lanes does not divide.

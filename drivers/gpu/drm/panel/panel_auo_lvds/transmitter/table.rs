@@ -32,6 +32,9 @@ const ORDINARY: Transmitter = Transmitter {
     compatibles: &[],
     kind: Kind::Lvds,
     least_lag: 0,
+    lag_after_signal: 0,
+    lock_time: 0,
+    probe_stops_with: None,
     is_prompt: false,
     flaw: None,
     formats: Formats::All,
@@ -42,6 +45,14 @@ const ORDINARY: Transmitter = Transmitter {
     clock: Clock::Unknown,
     one_link_khz: Range::ANY,
     two_links_khz: Range::ANY,
+};
+
+const ENCODER: Transmitter = Transmitter {
+    name: "lvds-codec",
+    kind: Kind::Encoder,
+    // `lvds_codec_probe`
+    probe_stops_with: Some(c"powerdown-gpios"),
+    ..ORDINARY
 };
 
 const FSL_LDB: Transmitter = Transmitter {
@@ -81,10 +92,15 @@ const SN65DSI83: Transmitter = Transmitter {
     kind: Kind::DsiBridge {
         least_lanes: 1,
         lane_kbps: 1_000_000,
+        // `sn65dsi83_atomic_pre_enable` writes 22 registers, at 29 clocks or more each.
+        setup_clocks: 22 * 29,
     },
-    // `sn65dsi83_atomic_pre_enable`, between the enable pin and the PLL. What the DSI host adds
-    // depends on the host, and on whether it was suspended.
+    // That function's sleep between the enable pin and the PLL.
     least_lag: ms(10),
+    // Its sleeps after the PLL, that of `sn65dsi83_atomic_enable`, and five transfers.
+    lag_after_signal: ms(18),
+    // `sn65dsi83_probe`
+    probe_stops_with: Some(c"enable-gpios"),
     // `sn65dsi83_mode_valid`, and `sn65dsi83_get_lvds_range` for each of two links.
     one_link_khz: Range::new(25_000, 154_000),
     two_links_khz: Range::new(50_000, 154_000),
@@ -100,6 +116,7 @@ pub(crate) static DSI_HOSTS: &[DsiHost] = &[
         ],
         // `vc4_dsi_bridge_mode_fixup`
         clock: Clock::DsiDivider(c"phy"),
+        usual_lag: 0,
         lane_rate_property: None,
         aligns_front_porch: false,
     },
@@ -107,6 +124,8 @@ pub(crate) static DSI_HOSTS: &[DsiHost] = &[
         compatibles: &[c"fsl,imx8mm-mipi-dsim", c"fsl,imx8mp-mipi-dsim"],
         // `samsung_dsim_enable_clock`. Its PLL is its own, and has fine steps.
         clock: Clock::Unknown,
+        // `samsung_dsim_init_link`
+        usual_lag: ms(18),
         lane_rate_property: Some(c"samsung,burst-clock-frequency"),
         // `samsung_dsim_atomic_check`
         aligns_front_porch: true,
@@ -157,7 +176,8 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         compatibles: &[c"lontium,lt9211"],
         // `lt9211_atomic_enable`, and 200 ms more in the functions that it calls.
         least_lag: ms(20),
-        flaw: Some(Flaw::SignalLate),
+        // `lt9211_probe`
+        probe_stops_with: Some(c"reset-gpios"),
         // `lt9211_parse_dt`
         two_links: TwoLinks::OrderedPorts,
         // `lt9211_mode_valid`
@@ -166,10 +186,23 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         ..ORDINARY
     },
     Transmitter {
-        name: "lvds-codec",
-        compatibles: &[c"lvds-encoder", c"thine,thc63lvdm83d"],
-        kind: Kind::Encoder,
-        ..ORDINARY
+        compatibles: &[
+            c"doestek,dtc34lm85am",
+            c"idt,v103",
+            c"onnn,fin3385",
+            c"thine,thc63lvdm83d",
+            c"ti,ds90c185",
+            c"ti,ds90c187",
+            c"ti,ds90cr285",
+        ],
+        // The datasheets of DS90CR285 and FIN1215. Inferred for the others, which are of that kind.
+        lock_time: ms(10),
+        ..ENCODER
+    },
+    Transmitter {
+        // TI's FlatLink chips are among these. SN65LVDS93A's datasheet has it lock in 6 us.
+        compatibles: &[c"lvds-encoder"],
+        ..ENCODER
     },
     Transmitter {
         name: "mdp4",
@@ -308,11 +341,13 @@ pub(crate) static TRANSMITTERS: &[Transmitter] = &[
         compatibles: &[c"toshiba,tc358765", c"toshiba,tc358775"],
         // 30 ms each in the bridge's `pre_enable` and `enable`.
         least_lag: ms(60),
-        flaw: Some(Flaw::SignalLate),
+        // `tc_probe`
+        probe_stops_with: Some(c"reset-gpios"),
         // Its `enable` divides the DSI clock by 3 for one link, whatever the number of lanes.
         kind: Kind::DsiBridge {
             least_lanes: 4,
             lane_kbps: u32::MAX,
+            setup_clocks: 0,
         },
         // `tc_mode_valid`
         one_link_khz: Range::new(0, 135_000),

@@ -24,6 +24,11 @@ pub trait Around: Send + Unpin + 'static {
         true
     }
 
+    /// Asked before each update. A lower brightness, other than 0, is raised to this.
+    fn least_brightness(&self) -> u32 {
+        0
+    }
+
     /// Runs in the place of an update that leaves the backlight lit or dark. `apply` makes the
     /// update. It may sleep, and must not call the backlight.
     fn update(&mut self, is_lit: bool, apply: &dyn Fn() -> Result) -> Result;
@@ -101,7 +106,10 @@ impl<T: Around> Hook<T> {
         };
         let mut data = lent.data.lock();
         // SAFETY: The device is valid during the call.
-        let is_lit = unsafe { bindings::panel_rs_backlight_is_lit_if(raw, data.allows_light()) };
+        let is_lit = unsafe {
+            bindings::panel_rs_backlight_raise_to(raw, data.least_brightness());
+            bindings::panel_rs_backlight_is_lit_if(raw, data.allows_light())
+        };
         // SAFETY: This is the call that the core would have made in the place of ours.
         let apply = || to_result(unsafe { (*lent.original).update_status.map_or(0, |f| f(raw)) });
         let result = data.update(is_lit, &apply);

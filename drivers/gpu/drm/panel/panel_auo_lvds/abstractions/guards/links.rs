@@ -11,7 +11,10 @@ use crate::abstractions::{
     base::{bindings, device},
     resources::{clock, of::Node},
 };
-use core::{iter, ptr};
+use core::{
+    iter, ptr,
+    sync::atomic::{AtomicPtr, Ordering::SeqCst},
+};
 use kernel::{device::Device, prelude::*, sync::aref::ARef};
 
 /// The longest chain that is probed again: a transmitter, a DSI host, a display and one to spare.
@@ -19,6 +22,14 @@ const LONGEST_CHAIN: usize = 4;
 
 /// For how many milliseconds on end a panel is kept from unbinding while a display probes.
 const PATIENCE: usize = 3000;
+
+/// The device that was unbound last, or null if a panel has probed since. It is only compared.
+static LAST_UNBOUND: AtomicPtr<bindings::device> = AtomicPtr::new(ptr::null_mut());
+
+/// Keeps a pending [`announce`] from binding `dev` again. Call it under that device's lock.
+pub(super) fn note_unbound(dev: &Device) {
+    LAST_UNBOUND.store(device::as_raw(dev), SeqCst);
+}
 
 /// Returns the device that feeds `dev`.
 fn upstream(dev: &Device) -> Option<ARef<Device>> {
@@ -128,6 +139,7 @@ fn link_suppliers(panel: &Device) {
 /// The links cannot do the probing: where fw_devlink has made one for the graph, the driver core
 /// keeps that one's flags. Without memory for this, nothing happens until a display attaches.
 pub(in crate::abstractions) fn announce(panel: &Device) {
+    LAST_UNBOUND.store(ptr::null_mut(), SeqCst);
     let panel: ARef<Device> = panel.into();
     let _ = errands::run(move || {
         let mut next = upstream(&panel);
@@ -146,8 +158,14 @@ pub(in crate::abstractions) fn announce(panel: &Device) {
         drop(lock);
         for _ in 0..LONGEST_CHAIN {
             let Some(dev) = next else { break };
-            if may_autoprobe(&dev) {
-                // SAFETY: `dev` is valid, and we hold no device lock. One that is bound is left so.
+            let may_probe = may_autoprobe(&dev);
+            // Someone else may have bound it meanwhile, and be unbinding it: that must stay done.
+            let is_bound = Locked::new(&dev).driver_name().is_some();
+            if LAST_UNBOUND.load(SeqCst) == device::as_raw(&dev) {
+                break;
+            }
+            if !is_bound && may_probe {
+                // SAFETY: `dev` is valid, and we hold no device lock.
                 unsafe { bindings::device_attach(device::as_raw(&dev)) };
             }
             next = upstream(&dev);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Noticing that another driver has bound one of our devices, or a display that leads to one.
+//! Noticing that another driver has bound one of our devices, or that a display has come or gone.
 
 use super::{
     links,
@@ -128,6 +128,8 @@ impl<T: Claimant> BusWatch<T> {
             if unsafe { bindings::panel_rs_device_has_drm(device::as_raw(dev)) } {
                 this.link_to_our_panels(dev);
             }
+        } else if event == bindings::PANEL_RS_NOTIFY_UNBOUND_DRIVER as c_ulong {
+            links::note_unbound(dev);
         }
         bindings::NOTIFY_DONE as c_int
     }

@@ -60,6 +60,12 @@ impl Backlight {
         self.locked(|backlight| unsafe { (*backlight).props.brightness }) as u32
     }
 
+    /// Returns the highest level.
+    pub fn max_brightness(&self) -> u32 {
+        // SAFETY: The device is valid by the type invariant, and locked.
+        self.locked(|backlight| unsafe { (*backlight).props.max_brightness }) as u32
+    }
+
     /// Lights the backlight at the user's brightness, or holds it dark whatever sysfs asks for.
     pub fn set(&self, on: bool) -> Result {
         to_result(self.locked(|backlight| {

@@ -19,8 +19,6 @@ use kernel::{
 /// `desc` came from `gpiod_get_index_optional` and has not been put.
 pub struct Output {
     desc: NonNull<bindings::gpio_desc>,
-    /// The direction is never asked for: gpiolib warns if the chip cannot tell.
-    is_driven: bool,
 }
 
 impl Output {
@@ -59,10 +57,7 @@ impl Output {
             )
         })?;
         // INVARIANT: The line was requested just now.
-        Ok(NonNull::new(desc).map(|desc| Self {
-            desc,
-            is_driven: false,
-        }))
+        Ok(NonNull::new(desc).map(|desc| Self { desc }))
     }
 
     /// Returns whether the line reads as active. May sleep.
@@ -87,15 +82,9 @@ impl Output {
 
     /// Drives the line. May sleep.
     pub fn set(&mut self, active: bool) -> Result {
-        let write = if self.is_driven {
-            bindings::panel_rs_gpiod_set_value
-        } else {
-            bindings::gpiod_direction_output
-        };
+        // Setting the value alone would hide a write that fails, before Linux 6.15.
         // SAFETY: The line is requested by the type invariant.
-        to_result(unsafe { write(self.desc.as_ptr(), active.into()) })?;
-        self.is_driven = true;
-        Ok(())
+        to_result(unsafe { bindings::gpiod_direction_output(self.desc.as_ptr(), active.into()) })
     }
 }
 

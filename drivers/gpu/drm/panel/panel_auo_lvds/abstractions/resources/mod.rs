@@ -8,4 +8,5 @@ pub mod clock;
 pub(super) mod debugfs;
 pub mod gpio;
 pub mod of;
+pub mod priority;
 pub mod supply;

@@ -101,6 +101,12 @@ impl Node {
         unsafe { bindings::panel_rs_of_is_shared(self.as_raw(), bindings::c_chars(name)) }
     }
 
+    /// Returns how many enabled nodes have this one as a supply.
+    pub fn consumer_count(&self) -> u32 {
+        // SAFETY: The node is valid by the type invariant.
+        unsafe { bindings::panel_rs_of_count_consumers(self.as_raw()) }
+    }
+
     /// Returns one of the backlights, regulators and GPIO controllers that the node points to.
     pub(in crate::abstractions) fn supplier(&self, index: u32) -> Option<Self> {
         // SAFETY: The node is valid by the type invariant, and the result is null or a new
@@ -209,12 +215,17 @@ impl Node {
         unsafe { Self::from_counted(bindings::of_graph_get_remote_port_parent(endpoint.as_raw())) }
     }
 
+    /// Returns the node above this one.
+    pub fn parent(&self) -> Option<Self> {
+        // SAFETY: The node is valid by the type invariant, and the result is null or a new
+        // reference.
+        unsafe { Self::from_counted(bindings::of_get_parent(self.as_raw())) }
+    }
+
     /// Returns this node if it has a compatible, or else the one that it is a channel of.
     pub fn into_owner(mut self) -> Option<Self> {
         while !self.has(c"compatible") {
-            // SAFETY: The node is valid by the type invariant, and the result is null or a new
-            // reference.
-            self = unsafe { Self::from_counted(bindings::of_get_parent(self.as_raw())) }?;
+            self = self.parent()?;
         }
         Some(self)
     }

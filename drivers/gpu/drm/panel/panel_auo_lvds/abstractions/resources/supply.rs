@@ -157,6 +157,14 @@ impl Supply {
         let voltage = unsafe { bindings::regulator_get_voltage(self.regulator) };
         u32::try_from(voltage).ok().filter(|&voltage| voltage > 0)
     }
+
+    /// Sets the rail to the lowest voltage that the regulator and its other consumers allow, from
+    /// `least` to `most`. They cannot leave that range while this value lives.
+    pub fn set_microvolts(&mut self, least: u32, most: u32) -> Result {
+        let (least, most) = (least.try_into()?, most.try_into()?);
+        // SAFETY: The regulator is valid by the type invariant.
+        to_result(unsafe { bindings::regulator_set_voltage(self.regulator, least, most) })
+    }
 }
 
 impl Drop for Supply {

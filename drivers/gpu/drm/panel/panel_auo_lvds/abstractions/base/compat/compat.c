@@ -60,12 +60,12 @@ int panel_rs_edid_publish(struct drm_connector *connector, const struct drm_edid
 	return ret;
 }
 
-int panel_rs_gpiod_set_value(struct gpio_desc *line, int value)
+/* Returns the slice that a task has asked the scheduler for, in nanoseconds, or 0. */
+static u64 panel_rs_own_time_slice(const struct task_struct *task)
 {
-#ifdef HAS_GPIO_WRITE_ERRORS
-	return gpiod_set_value_cansleep(line, value);
+#ifdef HAS_CUSTOM_SLICE
+	return task->se.custom_slice ? task->se.slice : 0;
 #else
-	gpiod_set_value_cansleep(line, value);
 	return 0;
 #endif
 }

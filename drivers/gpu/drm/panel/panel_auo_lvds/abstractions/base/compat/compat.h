@@ -23,7 +23,6 @@ struct drm_device *panel_rs_attached_display(const struct device *panel);
 void panel_rs_debugfs_create_file(const char *name, void *directory, void *data, const void *fops);
 const struct drm_edid *panel_rs_edid_read_base_block(struct i2c_adapter *adapter);
 int panel_rs_edid_publish(struct drm_connector *connector, const struct drm_edid *edid);
-int panel_rs_gpiod_set_value(struct gpio_desc *line, int value);
 struct i2c_adapter *panel_rs_i2c_get_adapter(struct device_node *node);
 struct regulator *panel_rs_regulator_get_of(struct device *dev, struct device_node *node,
 					    const char *name);
@@ -31,4 +30,5 @@ struct regulator *panel_rs_regulator_get_of(struct device *dev, struct device_no
 /* Macros in some kernels, and in others members of an enum or missing. */
 enum {
 	PANEL_RS_NOTIFY_BOUND_DRIVER = BUS_NOTIFY_BOUND_DRIVER,
+	PANEL_RS_NOTIFY_UNBOUND_DRIVER = BUS_NOTIFY_UNBOUND_DRIVER,
 };

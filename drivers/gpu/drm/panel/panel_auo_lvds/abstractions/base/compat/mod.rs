@@ -14,7 +14,8 @@ use kernel::{
 
 pub use kernel_specific::*;
 
-/// Whether the kernel's release names no vendor and no change, so that its drivers are mainline's.
+/// Whether the kernel's release is mainline's, Debian's or Raspberry Pi OS's, whose transmitters'
+/// drivers behave alike.
 pub const IS_MAINLINE: bool = cfg!(is_mainline);
 
 pub type IdArray<const N: usize> = kernel::device_id::IdArray<of::DeviceId, (), N>;
