@@ -11,7 +11,7 @@ struct Duty {
 }
 
 /// Returns the duty of a level in the table that `pwm-backlight` makes up, whose 4096 levels at
-/// most are even in CIE 1931's lightness. The formula is another below 1%, where no least duty lies.
+/// most are even in CIE 1931's lightness. Its formula differs below 1%, where no least duty lies.
 fn by_lightness(level: u32, highest: u32) -> Option<Duty> {
     const ONE: u32 = 1 << 13;
     let count = highest.checked_add(1).filter(|&count| count <= 4096)?;

@@ -19,7 +19,7 @@ pub(crate) struct Lags {
     pub(crate) lock: u32,
     /// Whether the host is known to start the signal without a sleep after `prepare`.
     pub(crate) is_prompt: bool,
-    /// Whether an input can be driven at any time, so that VDD stays on for as long as we are bound.
+    /// Whether an input can be driven at any time, so that VDD stays on while we are bound.
     pub(crate) holds_vdd: bool,
     /// From the closing of VDD's switch to the return.
     pub(crate) vdd_startup: u32,

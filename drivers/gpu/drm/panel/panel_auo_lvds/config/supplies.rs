@@ -74,7 +74,7 @@ fn vdd_range(firmware: &Firmware, model: Option<&'static Model>, warnings: &mut 
     }
 }
 
-/// Sets the rails for a model. Refuses one that stays too high, and warns of one that stays too low.
+/// Sets the rails for a model. One that stays too high is refused; too low draws a warning.
 pub(crate) fn check_rails(
     firmware: &Firmware,
     set_rails: SetRails<'_>,

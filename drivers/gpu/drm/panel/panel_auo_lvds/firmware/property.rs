@@ -30,7 +30,7 @@ pub(crate) fn number_or_zero(node: &Node, name: &CStr) -> u32 {
         .unwrap_or(0)
 }
 
-/// Returns whether a node names a supplier. `<0>` is none: an overlay has no other way to remove one.
+/// Returns whether a node names a supplier. `<0>` is none: an overlay cannot delete a property.
 pub(super) fn has_supplier(node: &Node, name: &CStr) -> bool {
     node.property(name)
         .is_some_and(|value| cells(value).next() != Some(0))

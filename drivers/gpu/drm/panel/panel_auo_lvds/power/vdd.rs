@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! VDD: a rail, a GPIO in series with it, either of them, or neither; and the inputs that follow it.
+//! VDD, which a rail and a GPIO in series may each switch, and the inputs that follow it.
 
 use super::rail::Rail;
 use crate::abstractions::{

@@ -35,7 +35,7 @@ impl Priority {
     /// Raises the calling task until [`Self::restore`], or for `micros` if that comes first. A task
     /// that has as much already is left as it is. May sleep.
     pub fn raise(&mut self, micros: u32) {
-        // SAFETY: The pointer is valid by the type invariant, and `&mut self` keeps out other calls.
+        // SAFETY: The pointer is valid by the type invariant, and `&mut self` keeps others out.
         unsafe { bindings::panel_rs_priority_raise(self.0.as_ptr(), micros) };
     }
 
