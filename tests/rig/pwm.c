@@ -3,7 +3,8 @@
 /*
  * A PWM of any frequency, which pwm-gpio cannot make, and which also stands in for that where a
  * kernel lacks it. Its line is high for as long as the panel's input would run or rest high.
- * Like pwm-imx27, it drives 0 while it is off, whatever its polarity.
+ * Like pwm-imx27, it drives 0 while it is off, whatever its polarity. What the line does before
+ * the PWM first runs is the bootloader's business, and is taken to be low.
  * "rig,inverter", or a line that is active low, puts an inverter before that input.
  */
 
@@ -12,14 +13,15 @@
 #include "rig.h"
 
 static struct gpio_desc *out;
-static bool has_inverter;
+static bool has_inverter, has_run;
 
 static int apply(struct pwm_chip *chip, struct pwm_device *pwm, const struct pwm_state *state)
 {
 	bool is_inverted = (state->polarity == PWM_POLARITY_INVERSED) != has_inverter;
 	u64 high_time = is_inverted ? state->period - state->duty_cycle : state->duty_cycle;
 
-	gpiod_set_raw_value(out, state->enabled ? high_time > 0 : has_inverter);
+	has_run |= state->enabled;
+	gpiod_set_raw_value(out, state->enabled ? high_time > 0 : has_inverter && has_run);
 	return 0;
 }
 

@@ -329,7 +329,10 @@ fn light(
     }
     let pwm = outcome.wiring.pwm.as_ref();
     if scenario.board.is_none() && pwm.is_some_and(|pwm| pwm.is_inverted && pwm.has_inverter) {
-        println!("The PWM is inverted, so the demo's board has an inverter behind it.");
+        println!(
+            "The PWM is inverted, so the demo's board has an inverter behind it. Its level \
+             before the PWM first runs is not checked."
+        );
     }
     if outcome.waveform.edges.is_empty() {
         println!("No pin moved, so nothing was measured.");

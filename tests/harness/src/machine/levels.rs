@@ -111,6 +111,12 @@ impl Run<'_> {
             .all(|&line| self.recording.is_active(line, time))
     }
 
+    fn level(&self, pin: Pin, time: i64) -> bool {
+        let mut edges = self.waveform.edges.iter();
+        let last = edges.rfind(|(at, edge)| *at <= time && edge.pin == pin);
+        last.map_or(self.waveform.initial[pin as usize], |(_, edge)| edge.level)
+    }
+
     /// Looks at a rail whenever it is switched on or moved while on, and as the signal starts.
     fn voltage(&self, name: &str, rail: &Rail, limits: Option<(u32, u32)>) -> Row {
         let moves = self
@@ -152,16 +158,12 @@ impl Run<'_> {
             };
             100.0 * high as f64 / setting.period as f64
         };
-        // The light is off both when the signal starts and when it stops.
+        // The light should be off both when the signal starts and when it stops.
         let at_rest: Vec<bool> = [LVDS_ON, LVDS_OFF]
             .iter()
             .flat_map(|edge| self.waveform.times(*edge))
-            .map(|time| {
-                let edges = self.waveform.edges.iter().rev();
-                let mut before = edges.filter(|(at, edge)| *at <= time && edge.pin == Pin::Pwm);
-                let initial = self.waveform.initial[Pin::Pwm as usize];
-                before.next().map_or(initial, |(_, edge)| edge.level)
-            })
+            .filter(|&time| !self.level(Pin::BlEn, time))
+            .map(|time| self.level(Pin::Pwm, time))
             .collect();
         let runs_backwards = (pwm.is_inverted != pwm.has_inverter) != pwm.descends;
         [

@@ -253,7 +253,7 @@ impl Wires {
             .into_iter();
         let has_own_switch = regulators
             .any(|node| tree.switch(node).is_some() && holders(root, node, 0).iter().all(is_own));
-        let lines = [
+        let mut lines = [
             vdd_lines,
             vec![tree.signal()],
             (vled.iter().flat_map(|rail| rail.switches.clone())).collect(),
@@ -261,6 +261,10 @@ impl Wires {
             Vec::from_iter(pwm.and_then(|pwm| tree.first(pwm, &["gpios"]).map(Line::raw))),
             Vec::from_iter(own_pin.or(lights_pin)),
         ];
+        // With nothing else to switch, VLED is the light, and is held to the light's limits.
+        if light.is_none() && own_pin.is_none() {
+            lines.swap(Pin::Vled as usize, Pin::BlEn as usize);
+        }
         let rails = [("vdd", vdd), ("vled", vled), ("vedid", vedid)].into_iter();
         tree.unrecorded.sort();
         tree.unrecorded.dedup();

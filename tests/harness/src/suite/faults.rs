@@ -78,7 +78,10 @@ pub fn tests() -> Vec<Test> {
         // Its fall comes late, but before VDD's.
         led_enable(
             "led-enable-falls-at-last",
-            "host get; host_on; echo 99 >$PIN/fail_off; host disable; echo 0 >$PIN/fail_off
+            "",
+        )
+        .script(
+            "host get; host_on; echo 99 >$RIG/pins/fail_off; host disable; echo 0 >$RIG/pins/fail_off
             host signal-off unprepare; expect_off; host_cycle",
         )
         .manual_host()

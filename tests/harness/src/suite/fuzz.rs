@@ -171,7 +171,7 @@ fn device_trees(context: &Context) -> Result<()> {
         );
         ensure!(
             state.is_empty()
-                || (state.lines().count() == 37
+                || (state.lines().count() == 38
                     && state
                         .bytes()
                         .all(|byte| byte == b'\n' || (32..127).contains(&byte))),

@@ -134,6 +134,8 @@ fn follow(context: &Context) -> Result<()> {
     );
     fs::write(clone.path.join("script"), script)?;
     let mut booted = in_qemu(board.context("it has no demo")?)?;
+    // On the Pi, the console is what lights the panel.
+    booted.env("CMDLINE", "fbcon=map:0");
     booted.env("SCRIPT", "script").said()?;
     let output = fs::read_to_string(context.out.join("console.log"))?;
     after

@@ -47,7 +47,15 @@ fn duties() -> Vec<Case> {
             "3",
             "6.27 to 50.19",
         ),
-        dimmed("no-table", no_table, "1096", "5 to 18.42"),
+        // The PWM core rounds 5% of this period down to a whole nanosecond.
+        dimmed(
+            "period-that-does-not-divide",
+            PERCENT_LEVELS,
+            "6",
+            "5.99 to 79.99",
+        )
+        .dts("&backlight { pwms = <&pwm 0 3333333 0>; };"),
+        dimmed("no-table", no_table, "1096", "5.01 to 18.42"),
         dimmed("dim-by-default", PERCENT_LEVELS, "5", "5")
             .dts("&backlight { default-brightness-level = <2>; };"),
         dimmed(
@@ -140,7 +148,7 @@ fn voltages() -> Vec<Case> {
             "3300",
         )
         .dts("&reg_vdd { regulator-boot-on; };")
-        .script("mark start; cycle"),
+        .script("mark start; blank; cycle"),
         left_alone("vdd-that-others-run-on")
             .dts("&reg_vdd { regulator-boot-on; }; &encoder { other-supply = <&reg_vdd>; };"),
         left_alone("vdd-that-is-always-on").dts("&reg_vdd { regulator-always-on; };"),

@@ -126,8 +126,8 @@ pub fn tests(arch: Arch) -> Vec<Test> {
             .script("unblank; expect_pins 1100; blank; expect_off; unblank; blank"),
         case("vled-is-the-light")
             .node("/delete-property/ backlight;")
-            .dts(r#"&backlight { status = "disabled"; }; &reg_vled { gpio = <&gpio1 4 0>; };"#)
-            .script("unblank; expect_pins 1101; blank; expect_off")
+            .dts(r#"&backlight { status = "disabled"; };"#)
+            .script("unblank; expect_pins 1110; blank; expect_off")
             .takes("lvds+ to bl_en+", 200.0, 210.0),
         case("enable-gpios-switches-vdd")
             .node("power-supply = <&reg_3v3>; enable-gpios = <&gpio1 0 0>;")

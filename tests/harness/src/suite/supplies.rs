@@ -113,14 +113,14 @@ fn rails() -> Vec<Case> {
         case("rail-within-its-ramp")
             .dts("&reg_vdd { startup-delay-us = <8000>; };")
             .takes("vdd+ to lvds+", 10.0, 14.0),
-        // From 20 ms on, the regulator core's sleep ends on a tick, and which one depends on the kernel.
+        // So long a sleep of the regulator core's ends on a tick: the sixth at most, at HZ=250.
         case("slow-rails")
             .panel("auo,b140xw02")
             .dts(
                 "&reg_vdd { startup-delay-us = <18000>; }; &reg_vled { \
                 regulator-enable-ramp-delay = <10000>; };",
             )
-            .takes("vdd+ to lvds+", 18.0, 23.0)
+            .takes("vdd+ to lvds+", 18.0, 24.1)
             .takes("vled+ to pwm+", 20.0, 24.0),
         case("rail-that-stalls")
             .dts("&reg_vdd { startup-delay-us = <5000>; off-on-delay-us = <700000>; };")
@@ -164,7 +164,8 @@ fn busy_cpu() -> Vec<Case> {
         case(format!("busy-cpu-{name}"))
             .unloaded()
             .script(&format!(
-                "echo {stalls} >$RIG/stalls; load /panel_auo_lvds.ko; cycle; cycle"
+                "echo {stalls} >$RIG/stalls; load /panel_auo_lvds.ko; cycle; cycle
+                echo 0 >$RIG/stalls"
             ))
             .lights(2)
     };
@@ -202,7 +203,7 @@ fn chains() -> Vec<Case> {
             .dts(
                 "&reg_vdd { startup-delay-us = <18000>; }; &filter { startup-delay-us = <9000>; };",
             )
-            .takes("vdd+ to lvds+", 18.0, 23.0),
+            .takes("vdd+ to lvds+", 18.0, 24.1),
         // The core does not sleep for a regulator that it never switches.
         passive("passive-with-a-delay")
             .dts("&filter { startup-delay-us = <9000>; };")

@@ -255,6 +255,8 @@ fn delays() -> Vec<Case> {
             .node("prepare-delay-ms = <40>;")
             .takes("vdd+ to lvds+", 40.0, 50.0),
         case("delay-behind-an-unknown-dsi-host")
+            // The stand-in leaves this model's line as long as it is.
+            .panel("auo,b141ew02")
             .behind("sn65dsi83")
             .dts(r#"&dsi { compatible = "rig,dsi"; };"#)
             .node("prepare-delay-ms = <30>;")

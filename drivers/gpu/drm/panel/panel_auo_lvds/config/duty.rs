@@ -6,8 +6,8 @@ use crate::firmware::backlight::PwmBacklight;
 
 /// A duty as a fraction, since 32-bit kernels cannot divide 64-bit numbers.
 struct Duty {
-    high: u64,
-    period: u64,
+    high: u32,
+    period: u32,
 }
 
 /// Returns the duty of a level in the table that `pwm-backlight` makes up, whose 4096 levels at
@@ -18,8 +18,9 @@ fn by_lightness(level: u32, highest: u32) -> Option<Duty> {
     // One less, for what `pwm-backlight` can lose by rounding.
     let cube_root = (100 * level + 16 * count) * ONE / (116 * count) - 1;
     Some(Duty {
-        high: u64::from(cube_root).pow(3),
-        period: u64::from(ONE).pow(3),
+        // The cube has 39 bits.
+        high: (u64::from(cube_root).pow(3) >> 8) as u32,
+        period: 1 << 31,
     })
 }
 
@@ -40,22 +41,25 @@ fn by_table(light: &PwmBacklight, scale: u32, level: u32) -> Option<Duty> {
             scale - value
         } else {
             value
-        }
-        .into(),
-        period: scale.into(),
+        },
+        period: scale,
     })
 }
 
 /// Returns the level from which all up to `highest` give at least `percent`, or 0 if none does.
 pub(crate) fn least_level(light: &PwmBacklight, highest: u32, percent: u32) -> u32 {
     let scale = light.levels.iter().copied().max();
+    // The PWM core takes whole nanoseconds, and `pwm-backlight` rounds down to them.
+    let period_ns = light.period_ns.unwrap_or(100);
+    let least_ns = period_ns / 100 * percent + (period_ns % 100 * percent).div_ceil(100);
+    let times = |a: u32, b: u32| u64::from(a) * u64::from(b);
     let is_enough = |&level: &u32| {
         let duty = match scale {
             Some(scale) => by_table(light, scale, level),
             None => by_lightness(level, highest),
         };
         duty.is_some_and(|duty| {
-            duty.high > 0 && duty.high * 100 >= duty.period * u64::from(percent)
+            duty.high > 0 && times(duty.high, period_ns) >= times(duty.period, least_ns)
         })
     };
     (1..=highest)
