@@ -4,6 +4,7 @@
 
 use super::{
     case::{case, group, Case},
+    levels::PWM_KEEPS_RUNNING,
     panels::{every_limit_was_seen, JEIDA_18},
     supplies::at,
     Test,
@@ -11,7 +12,7 @@ use super::{
 use crate::{
     commands::boards::PWM_HIGH_WHILE_OFF,
     datasheet::{Timing, PANELS, PWM_ON},
-    machine::levels::Verdict,
+    machine::{levels::Verdict, scenario::LED_ENABLE},
 };
 use anyhow::ensure;
 
@@ -203,6 +204,8 @@ fn backlights() -> Vec<Case> {
             "brightness-levels = <100 90 80 70 60 50 25 0>;",
         )
         .dts("&pwm { gpios = <&gpio1 3 GPIO_ACTIVE_LOW>; };")
+        .dts(LED_ENABLE)
+        .needs(PWM_KEEPS_RUNNING)
         .logs(&["descend", "set PWM_POLARITY_INVERTED"])
         .excuses(PWM_HIGH_WHILE_OFF)
         .mended_by(

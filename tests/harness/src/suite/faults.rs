@@ -48,7 +48,9 @@ pub fn tests() -> Vec<Test> {
                 out-gpios = <&gpio1 4 0>; }; }; &backlight { enable-gpios = <0>; };"#,
             )
             .node("led-enable-gpios = <&pins 0 0>;")
-            .script(&format!("PIN=$RIG/pins; blank; {script}"))
+            .script(&format!(
+                "PIN=$RIG/pins; [ -e $RIG/host ] || blank; {script}"
+            ))
     };
     let vdd_by_gpio = "&panel { power-supply = <&reg_3v3>; enable-gpios = <&faulty_gpio 0 0>; };
         &faulty_gpio { out-gpios = <&gpio1 0 0>; }; /delete-node/ &reg_vdd;";
@@ -78,10 +80,7 @@ pub fn tests() -> Vec<Test> {
         // Its fall comes late, but before VDD's.
         led_enable(
             "led-enable-falls-at-last",
-            "",
-        )
-        .script(
-            "host get; host_on; echo 99 >$RIG/pins/fail_off; host disable; echo 0 >$RIG/pins/fail_off
+            "host get; host_on; echo 99 >$PIN/fail_off; host disable; echo 0 >$PIN/fail_off
             host signal-off unprepare; expect_off; host_cycle",
         )
         .manual_host()

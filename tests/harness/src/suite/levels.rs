@@ -23,6 +23,12 @@ use crate::{
 use anyhow::Result;
 use std::{fs, process::Command};
 
+pub const PWM_KEEPS_RUNNING: Need = Need::Code(
+    "drivers/video/backlight/pwm_bl.c",
+    "state.enabled = !pb->power_supply",
+    "this kernel's pwm-backlight always switches its PWM off",
+);
+
 const DUTY: &str = "pwm duty, %";
 const PERCENT_LEVELS: &str = "&backlight { brightness-levels = <0 100>;
     num-interpolated-steps = <100>; default-brightness-level = <80>; };";
@@ -89,11 +95,7 @@ fn resting_levels() -> Vec<Case> {
             .level(PWM_AT_REST, "high", Verdict::Board),
         // That warning's advice.
         case("inverted-pwm-that-keeps-running")
-            .needs(Need::Code(
-                "drivers/video/backlight/pwm_bl.c",
-                "state.enabled = !pb->power_supply",
-                "this kernel's pwm-backlight always switches its PWM off",
-            ))
+            .needs(PWM_KEEPS_RUNNING)
             .dts(INVERTED)
             .dts(LED_ENABLE)
             .level(PWM_AT_REST, "low", Verdict::Kept)
