@@ -4,8 +4,11 @@
 
 #include <sun4i/sun4i_tcon.c>
 
-/* Only called for a panel that is not also a "panel-lvds". */
+/*
+ * Only called for a panel that is not also a "panel-lvds", which then gets no connector. An error
+ * would free the CRTC while DRM still has it.
+ */
 int sun4i_rgb_init(struct drm_device *drm, struct sun4i_tcon *tcon)
 {
-	return -EINVAL;
+	return 0;
 }

@@ -381,7 +381,7 @@ fn links() -> Vec<Case> {
         two_ports(full_hd("links/a-one-link-chip"), TWO_LINKS)
             .dts(r#"&transmitter { compatible = "ti,sn65dsi83"; };"#)
             .without_modes_for(&["one link", "a transmitter that has two"]),
-        // With the display's driver gone, only the probe can speak.
+        // The stand-in has no RGB connector, so only the probe can speak.
         case("links/sun4i-without-panel-lvds")
             .behind("sun4i")
             .node(r#"compatible = "auo,b101xtn01.1";"#)

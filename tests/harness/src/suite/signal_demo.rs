@@ -18,6 +18,12 @@ use crate::{
 use anyhow::{Context as _, Result};
 use std::fs;
 
+const LDB_COMPLAINS: Need = Need::Code(
+    "drivers/gpu/drm/bridge/fsl-ldb.c",
+    "does not match requested LVDS clock",
+    "this kernel's fsl-ldb does not check its clock",
+);
+
 /// `panel-lvds` sends whatever it is given, so each check can be seen to fail.
 fn faults_are_seen() -> Vec<Case> {
     let peer = |name: &str| {
@@ -41,12 +47,16 @@ fn faults_are_seen() -> Vec<Case> {
             .dts(&dsi_lanes(2))
             .breaks_signal(&["clock, kHz: 83333", "product of the totals"]),
         peer("ldb-complains")
+            .needs(LDB_COMPLAINS)
             .behind("fsl-ldb")
             .dts(r#"/ { fixed: fixed { compatible = "fixed-clock"; #clock-cells = <0>; clock-frequency = <519750000>; }; };
                 &transmitter { clocks = <&fixed>; };"#)
             .breaks_signal(&["complains"]),
         // The LCD controller takes the PLL down to its own rate, and the LDB gets a seventh of that.
-        peer("pll-retuned").behind("fsl-ldb").breaks_signal(&["complains", "clock, kHz"]),
+        peer("pll-retuned")
+            .needs(LDB_COMPLAINS)
+            .behind("fsl-ldb")
+            .breaks_signal(&["complains", "clock, kHz"]),
         peer("two-links")
             .behind("imx-ldb")
             .dts("&transmitter { fsl,dual-channel; };")
