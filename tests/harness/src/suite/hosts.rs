@@ -79,7 +79,9 @@ pub fn as_expected(case: Case, kernel: &Kernel) -> Case {
             // Only then does the DSI host's sleep come between the signal's end and `unprepare`.
             let stops_late =
                 kernel.source_has("drivers/gpu/drm/bridge/tc358775.c", "pre_enable_prev_first");
-            case.check(|outcome| says(&outcome.panel_messages().concat(), MISSES[0].1))
+            // Otherwise it precedes the signal's end, but is still part of the driver's upper bound.
+            case.tolerates(&[MISSES[1].1])
+                .check(|outcome| says(&outcome.panel_messages().concat(), MISSES[0].1))
                 .breaks(if stops_late {
                     UPPER_LIMITS
                 } else {
