@@ -111,6 +111,8 @@ pub(crate) struct Sequencer<B: Board> {
     prepared_at: Micros,
     /// When VDD rose, while the signal is still to come. `None` if it was on already.
     signal_due_from: Option<Micros>,
+    /// When the signal was known to run, until `enable` counts from that.
+    signal_at: Option<Micros>,
     /// When the host was let stop its signal, while VDD is still to fall.
     vdd_off_due_from: Option<Micros>,
     /// Whether the light has failed to go off.
@@ -140,6 +142,7 @@ impl<B: Board> Sequencer<B> {
             vdd_on_at: 0,
             prepared_at: 0,
             signal_due_from: None,
+            signal_at: None,
             vdd_off_due_from: None,
             is_light_stuck: false,
             lights_on_resume: false,
@@ -319,8 +322,13 @@ impl<B: Board> Sequencer<B> {
         Ok(())
     }
 
-    /// Ends the wait for the signal, which the host has started by now.
+    /// Says that the host has started the signal by now. Other tasks may run before `enable` does.
     pub(crate) fn note_signal(&mut self) {
+        self.signal_at = Some(self.board.now());
+        self.end_wait_for_signal();
+    }
+
+    fn end_wait_for_signal(&mut self) {
         if let (State::Powered, Some(vdd)) = (self.state, self.signal_due_from.take()) {
             let took = before(self.board.now(), self.lags.after_signal).saturating_sub(vdd);
             self.judge(
@@ -336,12 +344,13 @@ impl<B: Board> Sequencer<B> {
 
     /// Also runs through for a panel that was found lit, since its light may have gone since.
     pub(crate) fn enable(&mut self) -> Result {
+        let signal_at = self.signal_at.take().unwrap_or(self.board.now());
         let (State::Powered | State::Lit) = self.state else {
             return Err(ENXIO);
         };
-        let signal = after(self.board.now(), self.lags.lock);
+        let signal = after(signal_at, self.lags.lock);
         self.note(Wait::PrepareToEnable, self.prepared_at);
-        self.note_signal();
+        self.end_wait_for_signal();
         self.state = State::Lit;
         // After a failure the core skips `disable`, and the signal may stop at any time.
         self.light(signal).inspect_err(|_| self.go_dark())
@@ -387,7 +396,7 @@ impl<B: Board> Sequencer<B> {
 
     /// Darkens the panel, and returns when its signal may stop.
     pub(crate) fn go_dark(&mut self) {
-        self.lights_on_resume = false;
+        (self.lights_on_resume, self.signal_at) = (false, None);
         if !matches!(self.state, State::Lit) {
             return;
         }
