@@ -186,6 +186,19 @@ mod suite {
     }
 
     #[test]
+    fn the_light_counts_from_the_signal_though_enable_comes_late() -> Result {
+        let world = world("B101XTN01.1", Lags::default(), 0);
+        let mut power = world.sequencer();
+        power.prepare()?;
+        let signal = world.now.get();
+        power.note_signal();
+        world.pass(5 * MS);
+        power.enable()?;
+        assert_eq!(world.light.changed_at.get() - signal, 200 * MS);
+        Ok(())
+    }
+
+    #[test]
     fn the_simulation_notices_a_hasty_sequence() -> Result {
         let world = world("B133XW02", Lags::default(), 0);
         let mut power = Sequencer::new(&world, *sequence("B141EW02"), Lags::default());
