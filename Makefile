@@ -61,8 +61,9 @@ clean:
 
 # The targets below run on emulated boards; see Documentation/testing.md.
 
-HARNESS_TARGETS := demo test test-all test-boards test-edids soak bench doc lint
-.PHONY: $(HARNESS_TARGETS) check-capture
+EMULATOR_TARGETS := demo doc lint
+TEST_TARGETS := check test test-all test-boards test-edids soak bench
+.PHONY: $(EMULATOR_TARGETS) $(TEST_TARGETS) check-capture
 CAPTURE_VARIABLES := CAPTURE PANEL CHANNELS PROBED LEVELS DELAYS SAMPLERATE GLITCH CRYSTAL OUT
 
 # zsh and others put the machine's name into the environment's HOST.
@@ -70,7 +71,7 @@ ifneq ($(origin HOST),command line)
 override HOST :=
 endif
 
-# These reach the harness through the environment, unexpanded, so that a file name stays a name.
+# These reach the programs through the environment, unexpanded, so that a file name stays a name.
 # Only a leading ~/ is replaced, which some shells leave alone after an equals sign.
 define pass-on
 ifeq ($$(value $(1)),)
@@ -83,18 +84,25 @@ endif
 endef
 $(foreach name,$(CAPTURE_VARIABLES) HOST BOARD NODE OVERLAY SCRIPT EDID EDID_FIRMWARE CMDLINE DRIVER TIMEOUT TABLE KERNEL RUST \
 	MIRROR ONLY CYCLES SEED SOURCE_URL,$(eval $(call pass-on,$(name))))
-export CACHE
+export CACHE CARGO
 
-# A build directory for each checkout, since the harness knows where it was built from.
-export CARGO_TARGET_DIR = $(CACHE)/harness/$(firstword $(shell pwd -P | cksum))
+# A build directory for each checkout, since the emulator knows where it was built from.
+export CARGO_TARGET_DIR = $(CACHE)/programs/$(firstword $(shell pwd -P | cksum))
 
-$(HARNESS_TARGETS):
-	@panel=$$(tests/check-variables $(BINDING) $(CARGO)) && env $${panel:+PANEL=$$panel} \
-	$(CARGO) run --locked $(if $(wildcard $(CARGO_TARGET_DIR)/debug/harness),--quiet) --manifest-path tests/harness/Cargo.toml -- $@
+$(EMULATOR_TARGETS): PROGRAM := emulator
+$(EMULATOR_TARGETS): CRATES := --package emulator
+# The tests run the other two programs.
+$(TEST_TARGETS): PROGRAM := tests
+$(TEST_TARGETS): CRATES := --workspace
+
+$(EMULATOR_TARGETS) $(TEST_TARGETS):
+	@panel=$$(emulator/check-variables $(BINDING) $(CARGO)) && \
+	$(CARGO) build --locked $(if $(wildcard $(CARGO_TARGET_DIR)/debug/$(PROGRAM)),--quiet) $(CRATES) && \
+	env $${panel:+PANEL=$$panel} '$(CARGO_TARGET_DIR)/debug/$(PROGRAM)' $@
 
 check-capture:
-	@tests/check-variables $(BINDING) $(CARGO) >/dev/null && \
-	$(CARGO) run --locked --release $(if $(wildcard $(CARGO_TARGET_DIR)/release/$@),--quiet) --manifest-path checker/Cargo.toml -- \
+	@emulator/check-variables $(BINDING) $(CARGO) >/dev/null && \
+	$(CARGO) run --locked --release $(if $(wildcard $(CARGO_TARGET_DIR)/release/$@),--quiet) --package check-capture -- \
 		$(foreach name,$(CAPTURE_VARIABLES),$${$(name):+"$(name)=$$$(name)"})
 
 help:
@@ -105,6 +113,7 @@ help:
 	@echo 'make add-to-kernel KDIR=    copy the driver into a kernel source tree'
 	@echo 'make demo                   light a panel in QEMU [PANEL= HOST= BOARD= OVERLAY= SCRIPT= EDID= CMDLINE= DRIVER= KERNEL= RUST=n OUT= TIMEOUT=]'
 	@echo 'make check-capture CAPTURE= PANEL=   check what a scope or a logic analyser saw [CHANNELS= PROBED= LEVELS= DELAYS= SAMPLERATE= GLITCH= CRYSTAL= OUT=]'
+	@echo 'make check                  after a change: lint it, and run KUnit and the most telling boots'
 	@echo 'make test                   run the tests in QEMU [KERNEL= RUST=n ONLY=]'
 	@echo 'make test-all               also other kernels, KASAN and every way of installing'
 	@echo 'make test-boards            run the panel node of each mainline board [PANEL= ONLY=]'

@@ -10,4 +10,5 @@
 pub mod capture;
 pub mod datasheet;
 pub mod formats;
+mod pin;
 pub mod waveform;

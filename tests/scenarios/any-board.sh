@@ -3,7 +3,7 @@
 #
 # Two power cycles, whichever pins the board has.
 
-has_display || exit 0
+has_display || fail "there is no display"
 for light in /sys/class/backlight/*; do
 	[ ! -e "$light" ] || [ "$(cat "$light/brightness")" != 0 ] || cat "$light/max_brightness" >"$light/brightness"
 done

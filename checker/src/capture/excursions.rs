@@ -2,7 +2,7 @@
 
 //! Where a rail leaves its level between its edges, and whether it has a level at all.
 
-use super::{levels::Levels, Events};
+use super::{events::Events, levels::Levels};
 use crate::{datasheet::RAMP, waveform::Pin};
 
 /// Samples are averaged until their noise is this share of the level.

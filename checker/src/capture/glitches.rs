@@ -2,7 +2,7 @@
 
 //! Taking glitches and ringing out of a channel's changes.
 
-use super::Events;
+use super::events::Events;
 use crate::waveform::{Moment, Pin, MS};
 
 /// So many narrow pulses at even steps are a running signal.

@@ -3,8 +3,13 @@
 //! Holding a capture to a panel's limits.
 
 use super::{
-    events::duration, excursions::Excursion, rail::Profile, track::Reading, Capture, Options, Seen,
-    RAILS,
+    events::duration,
+    excursions::Excursion,
+    options::{Options, RAILS},
+    seen::Seen,
+    trace::Profile,
+    track::Reading,
+    Capture,
 };
 use crate::{
     datasheet::Limit,

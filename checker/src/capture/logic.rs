@@ -2,12 +2,15 @@
 
 //! From a logic signal's changes to when its pin is on.
 
-use super::{glitches::Filter, pwm::Pwm, Events, Trace};
+use super::{
+    events::Events,
+    glitches::Filter,
+    pwm::{Pwm, LONGEST_PWM_PHASE},
+    trace::Trace,
+};
 use crate::waveform::{Moment, Pin, Shape, MS};
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-/// Longer than the low phase of any PWM, and shorter than any panel's off time.
-pub const LONGEST_PWM_PHASE: i64 = 50 * MS;
 /// The longest period that any of the panels takes.
 const SLOWEST_PWM: i64 = 10 * MS;
 /// A clock that is sampled too slowly beats, at a far lower rate than its own.

@@ -9,91 +9,30 @@ mod glitches;
 pub mod judge;
 pub mod levels;
 mod logic;
+mod options;
 mod pass;
 mod pwm;
 mod rail;
 mod sampling;
+mod seen;
 pub mod summary;
+mod trace;
 mod track;
 
 use crate::{
-    datasheet::Limits,
     formats,
-    waveform::{Edge, Pin, Shape, Waveform},
+    waveform::{Pin, Waveform},
 };
 use anyhow::{ensure, Result};
-use channels::{Channels, Probe};
-use events::Events;
-use pass::Sampled;
-use pwm::Pwm;
-use rail::Profile;
+pub use options::{Options, RAILS};
+use seen::Seen;
 use std::path::Path;
-use track::Reading;
-
-pub const RAILS: [Pin; 2] = [Pin::Vdd, Pin::Vled];
-
-/// What the user says of a capture.
-pub struct Options {
-    pub limits: Limits,
-    pub channels: Channels,
-    /// Whether each pin's probe is on the rail and not on its switch, where that is stated.
-    pub is_rail: [Option<bool>; 5],
-    pub levels: [Option<(f32, f32)>; 5],
-    pub hertz: Option<f64>,
-    /// The longest pulse that is a glitch, in nanoseconds.
-    pub glitch: Option<i64>,
-    pub crystal_ppm: u32,
-}
-
-/// What one pin did.
-#[derive(Default)]
-struct Trace {
-    initial: bool,
-    edges: Vec<Shape>,
-    pwm: Pwm,
-    /// For a rail in volts.
-    profile: Option<Profile>,
-    events: Events,
-}
-
-/// A pin that has a channel.
-struct Seen {
-    probe: Probe,
-    reading: Reading,
-    trace: Trace,
-    sampled: Sampled,
-}
 
 pub struct Capture {
     pub waveform: Waveform,
     pins: [Option<Seen>; 5],
     /// Whether the PWM's channel was given for the enable pin too.
     light_is_the_pwm: bool,
-}
-
-impl Seen {
-    /// Returns each edge with the time that it is ordered by.
-    fn edges(&self) -> impl Iterator<Item = (i64, Edge, Shape)> + '_ {
-        let (pin, levels) = (self.reading.pin, [!self.trace.initial, self.trace.initial]);
-        self.trace
-            .edges
-            .iter()
-            .zip(levels.into_iter().cycle())
-            .map(move |(shape, level)| {
-                let mut shape = *shape;
-                if self.trace.profile.is_none() {
-                    shape.begins.before = shape.begins.before.max(self.sampled.period);
-                    shape.ends = shape.begins;
-                }
-                // A rail is on for as long as it is above 10%.
-                let time = if level {
-                    shape.begins.time
-                } else {
-                    shape.ends.time
-                };
-                (time, Edge { pin, level }, shape)
-            })
-    }
 }
 
 fn waveform(pins: &mut [Option<Seen>; 5]) -> Result<Waveform> {

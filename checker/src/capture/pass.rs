@@ -5,9 +5,11 @@
 use super::{
     channels::Probe,
     levels::{Histogram, Levels},
-    sampling::Sampling,
+    options::{Options, RAILS},
+    sampling::{Sampled, Sampling},
+    seen::Seen,
+    trace::Trace,
     track::{Reading, Track},
-    Options, Seen, Trace, RAILS,
 };
 use crate::{
     formats::{Sample, Source, Wanted},
@@ -24,15 +26,6 @@ const SLOWEST_SWITCH: i64 = MS / 10;
 const ABOVE_LOGIC: f32 = 3.8;
 /// What VDD and VLED are read by, where they are never seen at rest.
 const USUAL_RAILS: [f32; 2] = [3.3, 12.0];
-
-#[derive(Clone, Copy)]
-pub struct Sampled {
-    pub span: (i64, i64),
-    /// In nanoseconds.
-    pub period: i64,
-    /// Whether the period is stated, or has a row for each sample.
-    pub is_certain: bool,
-}
 
 /// Tells volts from logic levels, as they come.
 #[derive(Default)]

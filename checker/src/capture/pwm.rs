@@ -2,7 +2,7 @@
 
 //! The PWM's frequency and duty.
 
-use super::{logic::LONGEST_PWM_PHASE, pass::Sampled};
+use super::sampling::Sampled;
 use crate::{
     datasheet::{PwmLimits, LEAST_DUTY_PERCENT},
     waveform::{
@@ -10,6 +10,9 @@ use crate::{
         MS,
     },
 };
+
+/// Longer than the low phase of any PWM, and shorter than any panel's off time.
+pub const LONGEST_PWM_PHASE: i64 = 50 * MS;
 
 /// Periods are averaged in groups. The long ones even out the sampling, and the short ones show a
 /// brief fault, such as at the end of a fade.

@@ -3,9 +3,10 @@
 //! A rail in volts, as its datasheet draws it: ramps between 10% and 90%, and a level between those.
 
 use super::{
-    excursions::{Excursion, Watch},
+    events::Events,
+    excursions::Watch,
     levels::Levels,
-    Events, Trace,
+    trace::{Profile, Trace},
 };
 use crate::{
     datasheet::RAMP,
@@ -20,19 +21,6 @@ const SIGNIFICANT: f32 = 6.0;
 /// The drawing has a point for each move of this much.
 const DRAWN_STEP: f32 = 0.04;
 const MOST_POINTS: usize = 400_000;
-
-/// What a rail has besides its edges.
-#[derive(Default)]
-pub struct Profile {
-    /// `None` if it never rests at the level that it was read by.
-    pub volts: Option<f32>,
-    pub dips: Vec<Excursion>,
-    pub peaks: Vec<Excursion>,
-    pub bumps: Vec<Excursion>,
-    /// The edges, by their index, that turned back before their 10% or 90%.
-    pub unfinished: Vec<usize>,
-    pub points: Vec<(i64, f32)>,
-}
 
 pub struct Rail {
     pin: Pin,

@@ -61,3 +61,13 @@ impl Sampling {
         self.grain.min(MS)
     }
 }
+
+/// How a source was sampled.
+#[derive(Clone, Copy)]
+pub struct Sampled {
+    pub span: (i64, i64),
+    /// In nanoseconds.
+    pub period: i64,
+    /// Whether the period is stated, or has a row for each sample.
+    pub is_certain: bool,
+}

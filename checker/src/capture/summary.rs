@@ -2,7 +2,13 @@
 
 //! The text of a capture's report: what was taken for what, the verdicts, and what to try next.
 
-use super::{events::duration, rail::Profile, Capture, Options, Seen, RAILS};
+use super::{
+    events::duration,
+    options::{Options, RAILS},
+    seen::Seen,
+    trace::Profile,
+    Capture,
+};
 use crate::waveform::{
     check::{Report, Row},
     in_ms, Pin,

@@ -2,7 +2,7 @@
 
 //! One pin's samples on their way to its edges.
 
-use super::{levels::Levels, logic::Logic, rail::Rail, Events, Trace};
+use super::{events::Events, levels::Levels, logic::Logic, rail::Rail, trace::Trace};
 use crate::{
     formats::Sample,
     waveform::{Moment, Pin, UNBOUNDED},

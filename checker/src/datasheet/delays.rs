@@ -2,8 +2,8 @@
 
 //! The times that a board's device tree adds to a sequence.
 
-use super::{sequence::least, Limits, DARK, LIGHT, LVDS_OFF, LVDS_ON, UNKNOWN, VDD_OFF, VDD_ON};
-use crate::waveform::{Edge, MS};
+use super::sequence::{least, Limits, DARK, LIGHT, LVDS_OFF, LVDS_ON, UNKNOWN, VDD_OFF, VDD_ON};
+use crate::pin::{Edge, MS};
 use anyhow::{ensure, Context, Result};
 
 /// The properties of a panel's node that lengthen an interval.

@@ -57,6 +57,8 @@ impl Timing {
 
 pub struct Panel {
     pub compatible: &'static str,
+    /// The EDID's three letters for the maker.
+    pub vendor: &'static [u8; 3],
     /// The first is the datasheet's.
     pub products: &'static [u16],
     pub timing: Timing,
@@ -65,9 +67,11 @@ pub struct Panel {
     pub limits: Limits,
 }
 
-pub const PANELS: [Panel; 6] = [
+/// Tests pick some by their place, so a new one goes at the end.
+pub const PANELS: &[Panel] = &[
     Panel {
         compatible: DEFAULT_COMPATIBLE,
+        vendor: b"AUO",
         products: &[0x10dc, 0x11dc],
         timing: Timing::new(70_000, [1366, 38, 22, 30], [768, 3, 6, 21]),
         size_mm: (223, 125),
@@ -84,6 +88,7 @@ pub const PANELS: [Panel; 6] = [
     },
     Panel {
         compatible: "auo,b101evn02",
+        vendor: b"AUO",
         products: &[0x30d4],
         timing: Timing::new(71_200, [1280, 8, 10, 166], [800, 3, 1, 4]),
         size_mm: (217, 136),
@@ -100,6 +105,7 @@ pub const PANELS: [Panel; 6] = [
     },
     Panel {
         compatible: "auo,b133xw02",
+        vendor: b"AUO",
         products: &[0x212c],
         timing: Timing::new(69_300, [1366, 48, 32, 10], [768, 3, 6, 16]),
         size_mm: (293, 165),
@@ -116,6 +122,7 @@ pub const PANELS: [Panel; 6] = [
     },
     Panel {
         compatible: "auo,b140xw02",
+        vendor: b"AUO",
         products: &[0x223c],
         timing: Timing::new(69_300, [1366, 38, 22, 10], [768, 3, 6, 26]),
         size_mm: (309, 174),
@@ -132,6 +139,7 @@ pub const PANELS: [Panel; 6] = [
     },
     Panel {
         compatible: "auo,b141ew02",
+        vendor: b"AUO",
         products: &[0x2144],
         timing: Timing::new(71_110, [1280, 48, 32, 80], [800, 3, 6, 14]),
         size_mm: (303, 190),
@@ -148,6 +156,7 @@ pub const PANELS: [Panel; 6] = [
     },
     Panel {
         compatible: "auo,b116xw03-v0",
+        vendor: b"AUO",
         products: &[0x305c],
         timing: Timing::new(69_300, [1366, 48, 32, 10], [768, 3, 6, 16]),
         size_mm: (256, 144),
@@ -178,8 +187,10 @@ impl Panel {
             .filter(|block| block.iter().fold(0u8, |sum, byte| sum.wrapping_add(*byte)) == 0)?;
         let active =
             |low: usize, high: usize| i32::from(edid[low]) | i32::from(edid[high] >> 4) << 8;
+        let packed = u16::from_be_bytes([edid[8], edid[9]]);
+        let vendor = [10, 5, 0].map(|shift| b'@' | (packed >> shift) as u8 & 0x1f);
         PANELS.iter().find(|panel| {
-            edid[8..10] == [0x06, 0xaf]
+            vendor == *panel.vendor
                 && panel
                     .products
                     .contains(&u16::from_le_bytes([edid[10], edid[11]]))
@@ -223,7 +234,11 @@ pub fn limits_by_label(label: &str) -> Result<Limits> {
         None if given == key(GENERIC_COMPATIBLE) => Ok(UNKNOWN),
         None => bail!(
             "unknown PANEL {label:?}; use one of {}, or {GENERIC_COMPATIBLE} for any other",
-            PANELS.map(|panel| panel.limits.name).join(", ")
+            PANELS
+                .iter()
+                .map(|panel| panel.limits.name)
+                .collect::<Vec<_>>()
+                .join(", ")
         ),
     }
 }

@@ -2,8 +2,8 @@
 
 //! The power sequences, as limits between the edges of pins.
 
-use super::SignalLimits;
-use crate::waveform::{Edge, Pin, MS};
+use super::signal::SignalLimits;
+use crate::pin::{Edge, Pin, MS};
 use std::borrow::Cow;
 
 /// A limit on the time from one edge to another, in nanoseconds.

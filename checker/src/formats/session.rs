@@ -2,7 +2,10 @@
 
 //! sigrok's saved sessions: a zip archive with a description, and the samples in numbered chunks.
 
-use super::{units, Channel, Clock, Sample, Sink, Source, Wanted};
+use super::{
+    source::{Channel, Clock, Sample, Sink, Source, Wanted},
+    units,
+};
 use anyhow::{ensure, Context, Result};
 use std::{
     collections::BTreeMap,

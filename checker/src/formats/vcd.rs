@@ -4,7 +4,8 @@
 
 use super::{
     lines::{is_sigrok_aside, Lines},
-    units, Channel, Clock, Sample, Sink, Wanted,
+    source::{Channel, Clock, Sample, Sink, Wanted},
+    units,
 };
 use anyhow::{anyhow, bail, Context, Result};
 use std::{

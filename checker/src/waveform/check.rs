@@ -134,22 +134,17 @@ impl Conditions {
 }
 
 impl Report {
-    /// For the emulator. A backlight pin that never moves counts as not wired, unless it is VLED and
-    /// `vled_is_switched`. With no enable pin, the PWM counts as the light.
+    /// For the emulator, which knows which pins its board wires. With no enable pin, the PWM counts
+    /// as the light.
     pub fn new(
         waveform: &Waveform,
         limits: &Limits,
+        is_wired: [bool; 5],
         vdd_is_shared: bool,
-        vled_is_switched: bool,
     ) -> Self {
-        let is_wired = |pin: Pin| match pin {
-            Pin::Vdd | Pin::Lvds => true,
-            Pin::Vled => vled_is_switched,
-            Pin::Pwm | Pin::BlEn => waveform.moves(pin),
-        };
         let conditions = Conditions {
-            is_wired: Pin::ALL.map(is_wired),
-            pwm_is_the_light: is_wired(Pin::Pwm) && !is_wired(Pin::BlEn),
+            is_wired,
+            pwm_is_the_light: is_wired[Pin::Pwm as usize] && !is_wired[Pin::BlEn as usize],
             vdd_is_shared,
             instrument: Instrument::default(),
         };

@@ -2,7 +2,7 @@
 
 //! The lines of a table, and what each of their cells is.
 
-use crate::formats::{lines::is_sigrok_aside, units, Sample};
+use crate::formats::{lines::is_sigrok_aside, source::Sample, units};
 use jiff::{civil::DateTime, tz::Offset, Timestamp};
 
 /// Scopes write a figure beyond this where a sample is out of range.

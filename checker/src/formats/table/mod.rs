@@ -6,7 +6,11 @@ mod cells;
 mod columns;
 mod preamble;
 
-use super::{lines::Lines, units, Channel, Clock, Origin, Sample, Sink, Wanted};
+use super::{
+    lines::Lines,
+    source::{Channel, Clock, Origin, Sample, Sink, Wanted},
+    units,
+};
 use anyhow::{ensure, Context, Result};
 use columns::{Column, Kind};
 use preamble::Preamble;

@@ -8,8 +8,3 @@ obj-$(CONFIG_DRM_PANEL_AUO_LVDS) += panel_auo_lvds.o
 panel_auo_lvds-y := $(panel-rs-objs)
 
 rustflags-$(CONFIG_DRM_PANEL_AUO_LVDS_KUNIT_TEST) += --cfg=with_kunit_tests
-
-# The driver is probe code and sleeps, so size is what counts. A panic's backtrace says where it was.
-rustflags-y += -Copt-level=z -Zlocation-detail=none
-# These keep rustc from exporting functions for other crates, of which there are none.
-rustflags-y += -Zshare-generics=n -Zcross-crate-inline-threshold=always

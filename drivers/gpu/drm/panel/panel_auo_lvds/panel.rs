@@ -8,22 +8,49 @@ use crate::{
         mode::Mode,
         panel::Operations,
     },
-    config::{signal::Offer, Config},
-    power::{pins::Pins, sequencer::Sequencer},
+    config::{signal::ModeList, Config},
+    power::{edid_pulse::EdidPulse, pins::Pins, sequencer::Sequencer},
     setup::Setup,
     state_file,
 };
 use kernel::{fmt, prelude::*};
 
-/// The parts are boxed, since each move of the whole would cost its size in stack and in code.
+/// The large parts are boxed, since ARM has only 8 KiB of stack to move the whole through.
 pub(crate) struct LvdsPanel {
     pub(crate) setup: KBox<Setup>,
     pub(crate) power: KBox<Sequencer<Pins>>,
+    pub(crate) edid_pulse: EdidPulse,
 }
 
-fn describe_to(connector: &mut Connector<'_>, config: &Config, offer: &Offer) -> Result {
+impl LvdsPanel {
+    pub(crate) fn end_edid_pulse(&mut self) {
+        self.edid_pulse.end(&mut *self.power);
+    }
+
+    /// Decides anew if `drm.edid_firmware` or debugfs has put another EDID in the EEPROM's place.
+    fn follow_edid_override(&mut self, connector: &mut Connector<'_>) -> Result {
+        let Some(edid) = self.setup.edid_override.take_change(connector) else {
+            return Ok(());
+        };
+        let Self { setup, power, .. } = self;
+        setup.decide_again(&edid, &mut |limits| power.board.set_rails(limits));
+
+        // The panel may be powered already, so the earlier sequence has to be kept as well.
+        let sequence = power.sequence().strictest(&setup.config.sequence);
+        power.set_sequence(sequence);
+        power.set_levels(&setup.firmware, &setup.config);
+        if setup.is_refused {
+            power.shut_down();
+        } else if setup.config.will_be_driven(&setup.firmware) {
+            power.hold_vdd_if_needed();
+        }
+        connector.clear_edid()
+    }
+}
+
+fn describe_to(connector: &mut Connector<'_>, config: &Config, modes: &ModeList) -> Result {
     if let Some(edid) = &config.edid {
-        connector.set_edid(edid.block(), &|mode| offer.accepts_edid_mode(config, mode))?;
+        connector.set_edid(edid.block(), &|mode| modes.accepts_edid_mode(config, mode))?;
     }
     connector.set_info(&config.info)?;
     if let Some(format) = config.parallel_format {
@@ -38,8 +65,8 @@ fn describe_to(connector: &mut Connector<'_>, config: &Config, offer: &Offer) ->
     if config.mirrors_data {
         connector.mirror_data();
     }
-    connector.add_mode(&offer.preferred.mode, true)?;
-    let mut others = offer.datasheet_modes.iter();
+    connector.add_mode(&modes.preferred.mode, true)?;
+    let mut others = modes.datasheet_modes.iter();
     others.try_for_each(|mode| connector.add_mode(mode, false))
 }
 
@@ -55,11 +82,12 @@ impl Operations for LvdsPanel {
     fn mode_set(&mut self, mode: Result<Mode>) {
         // First, since judging the mode and logging it take time too.
         self.power.note_signal();
-        self.setup.start(mode);
+        self.setup.note_active_mode(mode);
     }
 
     fn enable(&mut self) -> Result {
-        // VDD stays, since the signal comes whatever we do. The bootloader may have left a light.
+        // An illegal mode stays dark, even if the bootloader left the light on. VDD stays on, since
+        // the signal comes whatever we do.
         if !self.setup.may_light() {
             self.power.go_dark();
             return Ok(());
@@ -73,44 +101,30 @@ impl Operations for LvdsPanel {
 
     fn unprepare(&mut self) {
         self.power.unprepare();
-        self.setup.stop();
+        self.setup.clear_active_mode();
     }
 
     fn get_modes(&mut self, connector: &mut Connector<'_>) -> Result {
-        // Another output can be started between our `prepare` and our signal, and take its time.
+        // The display may start another output between our `prepare` and our signal, and what is
+        // left of the pulse has no time for that.
         if connector.has_siblings() {
-            self.power.end_pulse();
+            self.end_edid_pulse();
         }
-        let set_rails = &mut |limits: &_| self.power.board.set_rails(limits);
-        if self
-            .setup
-            .replace_edid(connector.replacement_edid(), set_rails)
-        {
-            // No wait gets shorter, but for a board's that the model has no room for.
-            let sequence = self.power.sequence().strictest(&self.setup.config.sequence);
-            self.power.keep(sequence);
-            self.power
-                .set_levels(&self.setup.firmware, &self.setup.config);
-            if self.setup.is_refused {
-                self.power.shut_down();
-            } else if self.setup.config.will_be_driven(&self.setup.firmware) {
-                self.power.hold_for_host();
-            }
-            connector.clear_edid()?;
-        }
-        self.setup.make_offer()?;
+        self.follow_edid_override(connector)?;
+
+        self.setup.list_modes()?;
         if !self.setup.may_light() {
             self.power.go_dark();
         }
-        match self.setup.offer() {
-            Some(offer) => describe_to(connector, &self.setup.config, offer)?,
+        match self.setup.modes() {
+            Some(modes) => describe_to(connector, &self.setup.config, modes)?,
             None => {
-                // No host will enable this panel, so none would darken it before its signal stops.
-                self.power.disable_if_unused();
+                // No display will enable this panel, so none would darken it before its signal stops.
+                self.power.go_dark_if_unused();
                 connector.refuse_fallback_modes();
             }
         }
-        self.setup.vet_command_line(connector);
+        self.setup.check_command_line_mode(connector);
         self.setup.check_rotation(connector);
         Ok(())
     }

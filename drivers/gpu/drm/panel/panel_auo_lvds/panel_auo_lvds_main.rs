@@ -2,8 +2,16 @@
 
 //! Driver for AUO laptop LVDS panels, and for other LVDS panels that have an EDID.
 //!
-//! A descriptor (`datasheet`) and what the board says (`firmware`) become one `config`; the
-//! `power` sequencer drives the pins by it. Only [`abstractions`] knows C.
+//! Read it in this order:
+//!
+//! 1. `datasheet::sequence` has the times that a panel needs, and `power::sequencer` keeps them.
+//! 2. `probe` reads what the board says (`firmware`) and looks up the panel (`datasheet`) and its
+//!    transmitter (`quirks`). From those it decides one `config`.
+//! 3. `panel` answers the display's calls. Only [`abstractions`] knows C.
+//!
+//! The *transmitter* is the device at the other end of the panel's port, which makes the LVDS
+//! signal. The *display* is the DRM driver that calls the panel. A *model* is a panel whose
+//! datasheet is in `datasheet::models`.
 
 #![deny(unsafe_code)]
 
@@ -15,6 +23,8 @@ mod config;
 #[forbid(unsafe_code)]
 mod datasheet;
 #[forbid(unsafe_code)]
+mod edid_override;
+#[forbid(unsafe_code)]
 mod firmware;
 #[forbid(unsafe_code)]
 mod panel;
@@ -23,11 +33,13 @@ mod power;
 #[forbid(unsafe_code)]
 mod probe;
 #[forbid(unsafe_code)]
+mod quirks;
+#[forbid(unsafe_code)]
 mod setup;
 #[forbid(unsafe_code)]
 mod state_file;
 #[forbid(unsafe_code)]
-mod transmitter;
+mod time;
 #[forbid(unsafe_code)]
 mod warnings;
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! From a device-tree node to a panel that is ready to light.
+//! From a device-tree node to a panel that is ready to light, and the system's own events.
 
 use crate::{
     abstractions::{
@@ -9,11 +9,12 @@ use crate::{
         driver::{probe_error, Driver},
         of::Node,
     },
-    config::{self, Config},
-    firmware,
+    config::{self, BoardDelays, Config, VoltageLimits, Voltages},
+    firmware::{edid::EdidReading, Firmware},
     panel::LvdsPanel,
-    power::unidentified::Unidentified,
+    power::{edid_pulse::EdidPulse, eeprom::Eeprom, pins::Pins, sequencer::Sequencer},
     setup::Setup,
+    time::Instant,
     warnings::Warnings,
 };
 use kernel::{
@@ -22,51 +23,94 @@ use kernel::{
     str::BStr,
 };
 
+/// Brings each rail that can be set within its limits, and returns what they all are then.
+fn set_rails(pins: &mut Pins, eeprom: &mut Eeprom<'_>, limits: &VoltageLimits) -> Voltages {
+    Voltages {
+        vedid_uv: eeprom.set_voltage(limits.vedid_mv),
+        ..pins.set_rails(limits)
+    }
+}
+
+/// Keeps on what the bootloader left on, and reads the EDID. Both can put power on the panel, so
+/// neither is done if a rail is too high for the model that the compatible names.
+fn take_over_and_read_edid(
+    power: &mut Sequencer<Pins>,
+    eeprom: &mut Eeprom<'_>,
+    firmware: &Firmware,
+) -> EdidReading {
+    // The configuration looks at the rails again, and says what is wrong with them.
+    let mut unlogged = Warnings::default();
+    let set_rails = &mut |limits: &_| set_rails(&mut power.board, eeprom, limits);
+    config::check_rails(firmware, set_rails, firmware.named_model, &mut unlogged).ok()?;
+
+    // The settings have been read by now, and may ask for a longer off time.
+    power.set_sequence(config::sequence_before_edid(firmware));
+    let state = power.board.take_over(firmware);
+    power.take_over(state);
+    eeprom.read(power, firmware)
+}
+
 impl Driver for LvdsPanel {
     const CONNECTOR_TYPE: ConnectorType = ConnectorType::Lvds;
 
     fn probe(dev: &Device<Bound>) -> Result<Self> {
-        // Allocated first, since nothing may fail once the panel is taken over.
-        let setup = KBox::new_uninit(GFP_KERNEL)?;
+        // Allocated first, since running out of memory later would cost the bootloader's picture.
+        let setup_memory = KBox::new_uninit(GFP_KERNEL)?;
+        let power_memory = KBox::new_uninit(GFP_KERNEL)?;
+
+        // Claim the suppliers. This is all that can defer the probe, so it warns of nothing.
         let node = Node::of(dev).ok_or(ENODEV)?;
-        let (mut firmware, suppliers) = firmware::read(&node)?;
-        let mut panel = Unidentified::claim(dev, &firmware, &suppliers)?;
-        // Only now, or each deferral would repeat the warnings.
+        let (mut firmware, suppliers) = Firmware::read_wiring(&node)?;
+        let mut eeprom = Eeprom::claim(dev, &suppliers)?;
+        let pins = Pins::claim(dev, &firmware, &suppliers)?;
+        let sequence = config::sequence_before_edid(&firmware);
+        let power = Sequencer::new(pins, sequence, BoardDelays::of(&firmware));
+        let mut power = KBox::write(power_memory, power);
+
+        // Find out which panel this is, and how it is to be driven.
         let mut warnings = Warnings::of(dev);
         firmware.read_settings(&node, &suppliers, &mut warnings)?;
-
-        if panel.is_held_in_reset() {
-            warnings.add(fmt!(
+        if power.board.reset_is_low {
+            warnings.warn(fmt!(
                 "reset-gpios is held low, as by panel-lvds, which keeps a panel in reset; set it \
                  to <0>, and add that pin to enable-gpios as GPIO_ACTIVE_HIGH"
             ));
         }
+        let mut edid = take_over_and_read_edid(&mut power, &mut eeprom, &firmware);
+        config::drop_monitors_edid(&mut edid, &firmware, &mut warnings);
+        let set_rails = &mut |limits: &_| set_rails(&mut power.board, &mut eeprom, limits);
+        let config = Config::decide(&firmware, set_rails, &edid, &mut warnings)
+            .map_err(|rail| probe_error(dev, EINVAL, fmt!("{}", rail)))?;
 
-        // Reading the EDID can take power, so the rails must pass without it first.
-        let (set_rails, quietly) = (
-            &mut |limits: &_| panel.set_rails(limits),
-            &mut Warnings::default(),
+        // Go by that from now on.
+        power.set_sequence(config.sequence);
+        if firmware.transmitter.probe_stops_signal {
+            power.go_dark();
+        }
+        power.set_levels(&firmware, &config);
+        if config.will_be_driven(&firmware) {
+            power.hold_vdd_if_needed();
+        }
+        let edid_pulse = EdidPulse::offer_to_display(&mut *power);
+
+        let setup = KBox::write(
+            setup_memory,
+            Setup::new(dev, firmware, edid, config, warnings),
         );
-        let mut eeprom = match config::check_rails(&firmware, set_rails, firmware.named, quietly) {
-            Ok(()) => panel.examine(&firmware),
-            Err(_) => None,
-        };
-        config::without_monitor(&mut eeprom, &firmware, &mut warnings);
-        let set_rails = &mut |limits: &_| panel.set_rails(limits);
-        let config = Config::decide(&firmware, set_rails, &eeprom, &mut warnings)
-            .map_err(|refusal| probe_error(dev, EINVAL, fmt!("{}", refusal)))?;
-
-        let power = panel.into_sequencer(&firmware, &config);
-        let setup = Setup::new(setup, dev, firmware, eeprom, config, warnings);
-        Ok(Self { setup, power })
+        Ok(Self {
+            setup,
+            power,
+            edid_pulse,
+        })
     }
 
     fn alarm(&self) -> Option<Micros> {
-        self.power.pulse_end()
+        self.edid_pulse.deadline().map(Instant::as_micros)
     }
 
+    /// The alarm has gone off.
     fn ring(&mut self) {
-        self.power.end_pulse();
+        self.end_edid_pulse();
     }
 
     fn suspend(&mut self) {
@@ -80,7 +124,7 @@ impl Driver for LvdsPanel {
     fn shut_down(&mut self, restarts: bool) {
         // A display that has not shut down still sends its signal, so VDD has to stay for that.
         self.power.go_dark();
-        self.power.end_pulse();
+        self.end_edid_pulse();
         if restarts {
             self.power.wait_out_off_time();
         }

@@ -1,145 +1,141 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The configuration in force and what it was decided from, which is logged here.
+//! What is in force for one panel: its configuration, the modes on offer and the one that runs.
 
 use crate::{
     abstractions::{
         connector::{Connector, Orientation},
-        ddc::EdidBlock,
         mode::Mode,
         of::Node,
     },
     config::{
-        signal::{self, Illegal, Offer, Signal},
-        Config, EdidReading, SetRails,
+        signal::{self, IllegalMode, ModeList, Signal},
+        Config, SetRails,
     },
-    firmware::{clock::NodeClocks, edid::Edid, settings::mapping_name, Firmware},
+    edid_override::EdidOverride,
+    firmware::{clock::NodeClocks, edid::EdidReading, settings::mapping_name, Firmware},
     warnings::Warnings,
 };
-use core::mem::MaybeUninit;
 use kernel::{device::Device, fmt, prelude::*, sync::aref::ARef};
 
 pub(crate) struct Setup {
     dev: ARef<Device>,
     pub(crate) firmware: KBox<Firmware>,
-    eeprom: EdidReading,
-    /// What the user has put in the EEPROM's place. Only a connector can tell.
-    replacement: Option<EdidBlock>,
+    pub(crate) edid_override: EdidOverride,
     pub(crate) config: Config,
     warnings: Warnings,
-    /// Whether the replacement shows that the rails could harm the panel.
+    /// Whether the override names a model that the rails could harm.
     pub(crate) is_refused: bool,
-    /// `None` until a display asks for modes, and `Some(None)` if there are none.
-    offer: Option<Option<Offer>>,
-    /// What the display is sending, if it has said.
-    running: Option<Running>,
+    modes: Modes,
+    active: Option<ActiveMode>,
     /// What the log last said that the panel gets.
     logged: Option<Signal>,
 }
 
+enum Modes {
+    /// No display has asked for them yet.
+    NotListed,
+    None,
+    Listed(ModeList),
+}
+
+/// The mode that the display is sending.
 #[derive(Clone, Copy)]
-struct Running {
+struct ActiveMode {
     asked: Result<Mode>,
-    /// `None` if it is not progressive.
+    /// What the panel gets for it. `None` if it is not progressive.
     signal: Option<Signal>,
     is_legal: bool,
 }
 
 impl Setup {
-    #[inline(never)]
     pub(crate) fn new(
-        memory: KBox<MaybeUninit<Self>>,
         dev: &Device,
         firmware: KBox<Firmware>,
-        eeprom: EdidReading,
+        edid: EdidReading,
         config: Config,
         warnings: Warnings,
-    ) -> KBox<Self> {
-        let setup = Self {
+    ) -> Self {
+        Self {
             dev: dev.into(),
             firmware,
-            eeprom,
-            replacement: None,
+            edid_override: EdidOverride::none(edid),
             config,
             warnings,
             is_refused: false,
-            offer: None,
-            running: None,
+            modes: Modes::NotListed,
+            active: None,
             logged: None,
-        };
-        KBox::write(memory, setup)
+        }
     }
 
-    /// Decides anew if the replacement for the EDID has come, changed or gone, and says whether.
-    #[inline(never)]
-    pub(crate) fn replace_edid(
-        &mut self,
-        replacement: Option<EdidBlock>,
-        set_rails: SetRails<'_>,
-    ) -> bool {
-        if replacement == self.replacement {
-            return false;
-        }
-        let (reading, warnings) = (
-            replacement.map(Edid::new).or(self.eeprom),
-            &mut self.warnings,
-        );
-        match Config::decide(&self.firmware, set_rails, &reading, warnings) {
+    /// Replaces the probe's configuration with that for another EDID.
+    pub(crate) fn decide_again(&mut self, edid: &EdidReading, set_rails: SetRails<'_>) {
+        match Config::decide(&self.firmware, set_rails, edid, &mut self.warnings) {
             Ok(config) => {
                 self.config = config;
                 self.is_refused = false;
             }
-            // It is too late to refuse the probe.
-            Err(refusal) => {
-                dev_err!(self.dev, "keeping the panel off: {}\n", refusal);
+            // It is too late to fail the probe.
+            Err(rail) => {
+                dev_err!(self.dev, "keeping the panel off: {}\n", rail);
                 self.config.preferred = None;
                 self.is_refused = true;
             }
         }
-        (self.replacement, self.offer, self.logged) = (replacement, None, None);
-        true
+        self.modes = Modes::NotListed;
+        self.logged = None;
     }
 
     fn clocks(&self) -> NodeClocks {
         NodeClocks::of(Node::of(&self.dev))
     }
 
-    pub(crate) fn offer(&self) -> Option<&Offer> {
-        self.offer.as_ref()?.as_ref()
+    pub(crate) fn modes(&self) -> Option<&ModeList> {
+        match &self.modes {
+            Modes::Listed(modes) => Some(modes),
+            Modes::NotListed | Modes::None => None,
+        }
     }
 
     /// Fits the modes to the transmitter, once: a clock that is running may refuse to move, and so
     /// would give other answers.
-    pub(crate) fn make_offer(&mut self) -> Result {
-        if self.offer.is_some() {
+    pub(crate) fn list_modes(&mut self) -> Result {
+        if !matches!(self.modes, Modes::NotListed) {
             return Ok(());
         }
         let (config, clocks) = (&self.config, self.clocks());
-        let offer = Offer::new(config, &self.firmware.host, &clocks, &mut self.warnings)?;
-        // The probe cannot say this, as a replacement EDID may yet give a mode.
+        let modes = ModeList::new(
+            config,
+            &self.firmware.transmitter,
+            &clocks,
+            &mut self.warnings,
+        )?;
+        // The probe cannot say this, as an override may yet give a mode.
         if config.preferred.is_none() && !config.is_miswired && !self.is_refused {
-            self.warnings.add(fmt!(
+            self.warnings.warn(fmt!(
                 "no mode, so the panel stays dark; give it a readable EDID on ddc-i2c-bus or \
                  with drm.edid_firmware, or panel-timing"
             ));
         }
-        if let Some(offer) = &offer {
-            self.log(offer.preferred);
+        if let Some(modes) = &modes {
+            self.log(modes.preferred);
         }
-        self.offer = Some(offer);
-        // A replacement EDID can bring other limits.
-        if let Some(running) = self.running {
-            self.start(running.asked);
+        self.modes = modes.map_or(Modes::None, Modes::Listed);
+        // An override can bring other limits for the mode that is running.
+        if let Some(active) = self.active {
+            self.note_active_mode(active.asked);
         }
         Ok(())
     }
 
     /// Returns what the panel is getting, or else what it will get by default.
     pub(crate) fn signal(&self) -> Option<Signal> {
-        match (self.running, &self.offer) {
-            (Some(running), _) => running.signal,
-            (None, Some(offer)) => offer.as_ref().map(|offer| offer.preferred),
-            (None, None) => self.config.preferred.map(|wanted| Signal {
+        match (self.active, &self.modes) {
+            (Some(active), _) => active.signal,
+            (None, Modes::Listed(modes)) => Some(modes.preferred),
+            (None, Modes::None) => None,
+            (None, Modes::NotListed) => self.config.preferred.map(|wanted| Signal {
                 mode: wanted.mode,
                 sent_khz: None,
                 source: wanted.source_name(),
@@ -162,9 +158,16 @@ impl Setup {
 
     /// Returns whether a mode may light the panel. If not, logs `outcome`, why, and `remedy`.
     fn allows(&mut self, mode: Result<Mode>, outcome: &str, remedy: &str) -> bool {
-        let verdict = mode.map_err(|_| Illegal::NotProgressive).and_then(|mode| {
-            signal::check(&self.config, &self.firmware.host, &self.clocks(), &mode)
-        });
+        let verdict = mode
+            .map_err(|_| IllegalMode::NotProgressive)
+            .and_then(|mode| {
+                signal::check(
+                    &self.config,
+                    &self.firmware.transmitter,
+                    &self.clocks(),
+                    &mode,
+                )
+            });
         let Err(why) = verdict else { return true };
         let mut report = |mode: fmt::Arguments<'_>| {
             self.warnings
@@ -178,7 +181,7 @@ impl Setup {
     }
 
     /// Drops the mode in `video=` if it may not light the panel. Call it once ours are on offer.
-    pub(crate) fn vet_command_line(&mut self, connector: &mut Connector<'_>) {
+    pub(crate) fn check_command_line_mode(&mut self, connector: &mut Connector<'_>) {
         if let Some(mode) = connector.command_line_mode() {
             let outcome = "ignoring video=, which asks for";
             if !self.allows(mode, outcome, "take the mode out of the command line") {
@@ -187,14 +190,14 @@ impl Setup {
         }
     }
 
-    /// Notes and judges the mode that the display has started.
-    pub(crate) fn start(&mut self, mode: Result<Mode>) {
+    /// Notes and checks the mode that the display has started.
+    pub(crate) fn note_active_mode(&mut self, mode: Result<Mode>) {
         let outcome = "keeping the panel dark for";
         let is_legal = self.allows(mode, outcome, "set a mode that the connector lists");
         // Even for our own mode, since another display can have moved the PLL.
         let signal = mode.ok().map(|mode| {
-            let sent = signal::sent_for(&self.firmware.host, &self.clocks(), &mode);
-            let preferred = self.offer().map(|offer| offer.preferred);
+            let sent = signal::sent_for(&self.firmware.transmitter, &self.clocks(), &mode);
+            let preferred = self.modes().map(|modes| modes.preferred);
             match preferred.filter(|preferred| preferred.mode == mode) {
                 Some(Signal { source, .. }) => Signal { source, ..sent },
                 None => sent,
@@ -203,19 +206,19 @@ impl Setup {
         if let Some(signal) = signal.filter(|_| is_legal) {
             self.log(signal);
         }
-        self.running = Some(Running {
+        self.active = Some(ActiveMode {
             asked: mode,
             signal,
             is_legal,
         });
     }
 
-    pub(crate) fn stop(&mut self) {
-        self.running = None;
+    pub(crate) fn clear_active_mode(&mut self) {
+        self.active = None;
     }
 
     pub(crate) fn may_light(&self) -> bool {
-        !self.config.is_miswired && self.running.is_none_or(|running| running.is_legal)
+        !self.config.is_miswired && self.active.is_none_or(|active| active.is_legal)
     }
 
     /// Says what to do if the display driver keeps the panel's `rotation` from user space.
@@ -227,7 +230,7 @@ impl Setup {
             Some(Orientation::LeftUp) => (270, "left_side_up"),
             Some(Orientation::Normal | Orientation::Unknown) | None => return,
         };
-        self.warnings.add(fmt!(
+        self.warnings.warn(fmt!(
             "this display driver does not tell user space of rotation; set {} degrees in the \
              compositor or with xrandr --rotate, or boot with video={}:panel_orientation={}",
             degrees,

@@ -7,133 +7,94 @@ use crate::{
     firmware::{property, settings::mapping_name},
     power::{
         pins::Pins,
-        sequencer::{Sequencer, State, Wait},
+        sequencer::{Sequencer, State},
+        waits::Wait,
     },
+    quirks,
     setup::Setup,
-    transmitter,
+    time::Span,
 };
 use kernel::{fmt, prelude::*};
+
+/// Writes `key: value` lines.
+struct Lines<'a, 'b>(&'a mut fmt::Formatter<'b>);
+
+impl Lines<'_, '_> {
+    fn add(&mut self, key: &str, value: impl fmt::Display) -> fmt::Result {
+        self.0.write_str(key)?;
+        self.0.write_str(": ")?;
+        value.fmt(self.0)?;
+        self.0.write_str("\n")
+    }
+
+    fn add_or(&mut self, key: &str, value: Option<impl fmt::Display>, absent: &str) -> fmt::Result {
+        match value {
+            Some(value) => self.add(key, value),
+            None => self.add(key, absent),
+        }
+    }
+
+    /// Writes a line such as `least_vdd_to_signal_us: 10000`.
+    fn add_span(&mut self, kind: &str, wait: Wait, span: Option<Span>) -> fmt::Result {
+        self.0.write_fmt(fmt!("{}_{}", kind, wait.name()))?;
+        self.add_or("_us", span.map(Span::as_micros), "none")
+    }
+}
 
 pub(crate) fn write(
     setup: &Setup,
     power: &Sequencer<Pins>,
     f: &mut fmt::Formatter<'_>,
 ) -> fmt::Result {
-    let (config, firmware) = (&setup.config, &setup.firmware);
-    let (info, limits, sequence) = (&config.info, config.limits(), power.sequence());
+    let (config, firmware, signal) = (&setup.config, &setup.firmware, setup.signal());
+    let mut lines = Lines(f);
 
-    f.write_fmt(fmt!(
-        "model: {}\nlabel: {}\n",
-        config.model_name(),
-        property::text(&firmware.settings.label)
-    ))?;
-    match setup.signal() {
-        Some(signal) => {
-            f.write_fmt(fmt!(
-                "mode: {}\nmode_source: {}\n",
-                signal.mode,
-                signal.source
-            ))?;
-            match signal.sent_khz {
-                Some(khz) => f.write_fmt(fmt!("sent_clock_khz: {}\n", khz))?,
-                None => f.write_str("sent_clock_khz: unknown\n")?,
-            }
-        }
-        None => f.write_str("mode: none\nmode_source: none\nsent_clock_khz: none\n")?,
+    lines.add("model", config.model_name())?;
+    lines.add("label", property::text(&firmware.settings.label))?;
+    lines.add_or("mode", signal.map(|signal| signal.mode), "none")?;
+    lines.add_or("mode_source", signal.map(|signal| signal.source), "none")?;
+    match signal {
+        Some(signal) => lines.add_or("sent_clock_khz", signal.sent_khz, "unknown")?,
+        None => lines.add("sent_clock_khz", "none")?,
     }
-    match &config.edid {
-        Some(edid) => f.write_fmt(fmt!("edid: {}\n", edid))?,
-        None => f.write_str("edid: none\n")?,
-    }
+    lines.add_or("edid", config.edid, "none")?;
+    lines.add("bus_format", mapping_name(config.info.bus_format))?;
+    lines.add("bpc", config.info.bpc)?;
+    lines.add("links", firmware.transmitter.links())?;
+
     let state = match power.state() {
         State::Untouched | State::Off if !power.board.is_vdd_stuck => "off",
         State::Lit => "lit",
         _ => "powered",
     };
-    f.write_fmt(fmt!(
-        "bus_format: {}\nbpc: {}\nlinks: {}\npower: {}\n",
-        mapping_name(info.bus_format),
-        info.bpc,
-        firmware.host.links(),
-        state
-    ))?;
-    f.write_str("brightness: ")?;
-    write_number(power.board.brightness(), f)?;
-    f.write_fmt(fmt!(
-        "host: {}\nhost_delays: {}\nparallel_bits: {}\n",
-        firmware
-            .host
-            .transmitter
-            .map_or("unknown", |entry| entry.name),
-        match firmware.host.transmitter.is_some() && transmitter::were_read() {
-            true => "known",
-            false => "unknown",
-        },
-        match config.parallel_format {
-            Some(ParallelFormat::Rgb666) => "18",
-            Some(ParallelFormat::Rgb888) => "24",
-            None => "none",
+    lines.add("power", state)?;
+    lines.add_or("brightness", power.board.brightness(), "none")?;
+
+    // This file and `make demo` call the transmitter the host.
+    let name = firmware.transmitter.quirks.map(|quirks| quirks.name);
+    let has_known_delays = name.is_some() && quirks::table_matches_kernel();
+    lines.add_or("host", name, "unknown")?;
+    lines.add(
+        "host_delays",
+        if has_known_delays { "known" } else { "unknown" },
+    )?;
+    let parallel_bits = config.parallel_format.map(|format| match format {
+        ParallelFormat::Rgb666 => "18",
+        ParallelFormat::Rgb888 => "24",
+    });
+    lines.add_or("parallel_bits", parallel_bits, "none")?;
+
+    let limits = config.limits();
+    lines.add("limit_clock_khz", limits.clock_khz)?;
+    lines.add("limit_h_total", limits.h_total)?;
+    lines.add("limit_v_total", limits.v_total)?;
+    lines.add("limit_refresh_hz", limits.refresh_hz)?;
+
+    for wait in Wait::ALL {
+        if let Some(least) = wait.least(power.sequence()) {
+            lines.add_span("least", wait, Some(least))?;
         }
-    ))?;
-    f.write_fmt(fmt!(
-        "limit_clock_khz: {}\nlimit_h_total: {}\nlimit_v_total: {}\nlimit_refresh_hz: {}\n",
-        limits.clock_khz,
-        limits.h_total,
-        limits.v_total,
-        limits.refresh_hz
-    ))?;
-
-    let waits = [
-        ("vdd_off_to_on", Wait::VddOffToOn, sequence.vdd_off_to_on),
-        (
-            "vdd_to_signal",
-            Wait::VddToSignal,
-            sequence.vdd_to_signal.min,
-        ),
-        (
-            "signal_to_vled",
-            Wait::SignalToVled,
-            sequence.signal_to_vled,
-        ),
-        ("vled_to_pwm", Wait::VledToPwm, sequence.vled_to_pwm),
-        (
-            "signal_to_light",
-            Wait::SignalToLight,
-            sequence.signal_to_light,
-        ),
-        (
-            "pwm_off_to_vled_off",
-            Wait::PwmOffToVledOff,
-            sequence.pwm_off_to_vled_off,
-        ),
-        (
-            "vled_off_to_signal_off",
-            Wait::VledOffToSignalOff,
-            sequence.vled_off_to_signal_off,
-        ),
-        (
-            "dark_to_signal_off",
-            Wait::DarkToSignalOff,
-            sequence.dark_to_signal_off,
-        ),
-        (
-            "signal_off_to_vdd_off",
-            Wait::SignalOffToVddOff,
-            sequence.signal_off_to_vdd_off.min,
-        ),
-    ];
-    for &(key, wait, least) in &waits {
-        f.write_fmt(fmt!("least_{}_us: {}\nlast_{}_us: ", key, least, key))?;
-        write_number(power.measured(wait), f)?;
+        lines.add_span("last", wait, power.history().last(wait))?;
     }
-    f.write_str("last_prepare_to_enable_us: ")?;
-    write_number(power.measured(Wait::PrepareToEnable), f)?;
-    f.write_fmt(fmt!("missed_limits: {}\n", power.missed_limits()))
-}
-
-fn write_number(number: Option<u32>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    match number {
-        Some(number) => f.write_fmt(fmt!("{}\n", number)),
-        None => f.write_str("none\n"),
-    }
+    lines.add("missed_limits", power.history().missed_limits)
 }

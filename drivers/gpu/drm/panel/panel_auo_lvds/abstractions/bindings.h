@@ -56,6 +56,7 @@ int panel_rs_connector_count(const struct drm_device *drm);
 bool panel_rs_connector_crtc_mode(struct drm_device *drm, u32 id, struct drm_display_mode *out);
 bool panel_rs_connector_has_orientation(const struct drm_connector *connector);
 void panel_rs_connector_set_orientation(struct drm_connector *connector, int orientation);
+bool panel_rs_debug_is_on(void);
 const char *panel_rs_dev_name(const struct device *dev);
 bool panel_rs_is_restarting(void);
 void panel_rs_list_del(struct list_head *entry);
@@ -71,7 +72,8 @@ void panel_rs_of_node_put(struct device_node *np);
 struct device_node *panel_rs_of_parse_phandle(const struct device_node *np, const char *name);
 const struct property *panel_rs_of_properties(const struct device_node *np);
 struct device_node *panel_rs_of_supplier(const struct device_node *np, u32 index);
-void panel_rs_set_power_callbacks(const char *name, void (*shutdown)(struct platform_device *pdev),
+void panel_rs_set_power_callbacks(struct device_driver *driver,
+				  void (*shutdown)(struct platform_device *pdev),
 				  const struct dev_pm_ops *pm);
 bool panel_rs_try_module_get(void);
 void panel_rs_usleep_range(unsigned long min, unsigned long max);

@@ -9,11 +9,11 @@ use super::{
         panel::{Operations, Registration},
     },
     guards::{
-        errands::{self, Errands},
-        exit::{ExitBarrier, GuardedKeeper},
+        exit::{ExitBarrier, GuardedHold},
         links,
         unbind::{GuardedUnbind, InUse},
-        watch::{BusWatch, Claimant},
+        watch::{BusWatch, ReportsRivals},
+        workqueue::{self, Workqueue},
     },
     resources::clock::{self, Micros},
 };
@@ -82,25 +82,25 @@ pub trait Matches {
     const TABLE: of::IdTable<()>;
 }
 
-/// Has `ring` called at `time`. After an error it is never called.
-fn set_alarm(time: Micros, ring: impl FnOnce() + Send + 'static) -> Result {
+/// Has `callback` called at `time`. After an error it is never called.
+fn set_alarm(time: Micros, callback: impl FnOnce() + Send + 'static) -> Result {
     let is_set = Arc::new(AtomicBool::new(true), GFP_KERNEL)?;
     let is_due = is_set.clone();
-    errands::run(move || {
+    workqueue::spawn(move || {
         clock::sleep_until(time);
         if is_due.swap(false, Ordering::Relaxed) {
-            ring();
+            callback();
         }
     })?;
-    // Asked last, since the queue can freeze at any moment before the errand is on it.
-    match errands::may_be_frozen() && is_set.swap(false, Ordering::Relaxed) {
+    // Asked last, since the queue can freeze at any moment before the work is on it.
+    match workqueue::may_be_frozen() && is_set.swap(false, Ordering::Relaxed) {
         true => Err(EBUSY),
         false => Ok(()),
     }
 }
 
 /// One device's panel, under the guards.
-struct Binding<T: Driver>(Registration<T, GuardedKeeper>);
+struct Binding<T: Driver>(Registration<T, GuardedHold>);
 
 impl<T: Driver> Binding<T> {
     const PM: &'static bindings::dev_pm_ops = &bindings::dev_pm_ops {
@@ -157,7 +157,7 @@ impl<T: Driver + Matches> compat::Probe for Binding<T> {
 
     fn probe(dev: &Device<Bound>) -> Result<Self> {
         let registration = Registration::new(dev, T::CONNECTOR_TYPE, || T::probe(dev))?;
-        links::announce(dev);
+        links::probe_consumers(dev);
         if let Some(time) = registration.with_data(|data| data.alarm()).flatten() {
             if set_alarm(time, registration.deferred(T::ring)).is_err() {
                 registration.with_data(T::ring);
@@ -167,7 +167,7 @@ impl<T: Driver + Matches> compat::Probe for Binding<T> {
     }
 }
 
-impl<T: Driver + Matches> Claimant for Binding<T> {
+impl<T: Driver + Matches> ReportsRivals for Binding<T> {
     fn report_rival(dev: &Device, rival: &BStr) {
         T::report_rival(dev, rival);
     }
@@ -190,28 +190,41 @@ pub struct Module<T: Driver + Matches> {
     _driver: driver::Registration<platform::Adapter<compat::Platform<Binding<T>>>>,
     #[pin]
     _watch: BusWatch<Binding<T>>,
-    _errands: Errands,
+    _workqueue: Workqueue,
     _barrier: ExitBarrier,
-    _callbacks: (),
 }
 
 impl<T: Driver + Matches> Module<T> {
     pub fn new(name: &'static CStr, module: &'static ThisModule) -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
             _barrier: ExitBarrier,
-            // SAFETY: Only a bound panel and the watch run errands, and they go before this field.
-            _errands: unsafe { Errands::new(name) }?,
+            // SAFETY: Only a bound panel and the watch queue work, and they go before this field.
+            _workqueue: unsafe { Workqueue::new(name) }?,
             // It outlasts the driver at both ends, so that no display can find a panel unseen.
             _watch <- BusWatch::new(name),
             _driver <- driver::Registration::new(name, module),
-            // SAFETY: `name` is that of the driver which the callbacks are written for.
-            _callbacks: unsafe {
-                let (name, shut_down) = (name.as_char_ptr(), Binding::<T>::shut_down);
-                bindings::panel_rs_set_power_callbacks(name, Some(shut_down), Binding::<T>::PM)
-            },
-            // SAFETY: The driver is registered under `name`, and is dropped after this field.
-            _unbind <- unsafe { GuardedUnbind::new(name) },
+            // SAFETY: That driver is registered under `name`, and is dropped after this field.
+            _unbind <- unsafe { GuardedUnbind::new(Self::add_power_callbacks(name)?) },
         })
+    }
+
+    /// Gives the driver the callbacks that the `kernel` crate has none of, and returns it.
+    ///
+    /// # Safety
+    ///
+    /// `Platform<Binding<T>>` is registered under `name`.
+    unsafe fn add_power_callbacks(name: &CStr) -> Result<*mut bindings::device_driver> {
+        // SAFETY: `name` is a C string, and the platform bus is always there.
+        let driver = unsafe { bindings::driver_find(name.as_char_ptr(), compat::platform_bus()) };
+        if driver.is_null() {
+            return Err(ENODEV);
+        }
+        let shut_down = Binding::<T>::shut_down;
+        // SAFETY: By the safety requirement, it is the driver that the callbacks are written for.
+        unsafe {
+            bindings::panel_rs_set_power_callbacks(driver, Some(shut_down), Binding::<T>::PM)
+        };
+        Ok(driver)
     }
 }
 

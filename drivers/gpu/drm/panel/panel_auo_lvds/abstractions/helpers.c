@@ -105,6 +105,16 @@ void panel_rs_connector_set_orientation(struct drm_connector *connector, int ori
 		connector->display_info.panel_orientation = orientation;
 }
 
+#ifdef CONFIG_DYNAMIC_DEBUG
+/* The module's one site for dynamic debug, which all of its debug lines share. */
+bool panel_rs_debug_is_on(void)
+{
+	DEFINE_DYNAMIC_DEBUG_METADATA(site, "the panel's switches and waits");
+
+	return DYNAMIC_DEBUG_BRANCH(site);
+}
+#endif
+
 const char *panel_rs_dev_name(const struct device *dev)
 {
 	return dev_name(dev);
@@ -247,13 +257,10 @@ struct device_node *panel_rs_of_supplier(const struct device_node *np, u32 index
 }
 
 /* The kernel crate's platform drivers have no such callbacks. */
-void panel_rs_set_power_callbacks(const char *name, void (*shutdown)(struct platform_device *pdev),
+void panel_rs_set_power_callbacks(struct device_driver *driver,
+				  void (*shutdown)(struct platform_device *pdev),
 				  const struct dev_pm_ops *pm)
 {
-	struct device_driver *driver = driver_find(name, &platform_bus_type);
-
-	if (!driver)
-		return;
 	WRITE_ONCE(to_platform_driver(driver)->shutdown, shutdown);
 	WRITE_ONCE(driver->pm, pm);
 }

@@ -61,7 +61,7 @@ pub mod driver;
 
 pub use drm::{connector, ddc, mode, panel};
 pub use guards::backlight_hook;
-pub use resources::{backlight, clock, gpio, of, priority, supply};
+pub use resources::{backlight, clock, debug, gpio, of, priority, supply};
 
 #[doc(hidden)]
 pub use base::compat;

@@ -11,6 +11,7 @@ use crate::{
         backlight::{PwmBacklight, ALWAYS_STOPS_PWM},
         Firmware,
     },
+    time::{Span, Window},
     warnings::Warnings,
 };
 use kernel::prelude::*;
@@ -23,7 +24,7 @@ pub(super) fn check(
     warnings: &mut Warnings,
 ) {
     if light.descends() {
-        warnings.add(fmt!(
+        warnings.warn(fmt!(
             "backlight: brightness-levels descend, so the panel's PWM input is high while VDD is \
              off; list them ascending, and {}",
             match light.is_inverted {
@@ -33,7 +34,7 @@ pub(super) fn check(
             }
         ));
     } else if light.stops_inverted() {
-        warnings.add(fmt!(
+        warnings.warn(fmt!(
             "backlight: its inverted PWM is switched off when dark, so the panel's PWM input can \
              be high while VDD is off; {}",
             match ALWAYS_STOPS_PWM {
@@ -49,31 +50,31 @@ pub(super) fn check(
     }
 
     if firmware.vled_is_the_light {
-        warnings.add(fmt!(
+        warnings.warn(fmt!(
             "backlight: its power-supply comes on after the PWM, but VLED must lead it; move it \
              to the panel's vled-supply"
         ));
     }
 
     let sequence = &electrical.sequence;
-    for (name, delay_ms, allowed) in [
+    for (name, delay, allowed) in [
         (
             "post-pwm-on-delay-ms",
-            light.on_delay_ms,
+            light.on_delay,
             sequence.pwm_to_light,
         ),
         (
             "pwm-off-delay-ms",
-            light.off_delay_ms,
+            light.off_delay,
             sequence.dark_to_pwm_off,
         ),
     ] {
         if firmware.has_led_enable_pin {
             // The driver makes up whatever the backlight's delay leaves of the gap.
-            check_delay(name, delay_ms, Range::new(0, allowed.max), "", warnings);
+            check_delay(name, delay, Window::at_most(allowed.max), "", warnings);
         } else if light.has_enable_pin {
             let or = ", or move its enable-gpios to the panel as led-enable-gpios";
-            check_delay(name, delay_ms, allowed, or, warnings);
+            check_delay(name, delay, allowed, or, warnings);
         }
     }
 }
@@ -84,7 +85,7 @@ fn check_frequency(light: &PwmBacklight, led: &Led, warnings: &mut Warnings) {
     let allowed = Range::new(inverse(led.pwm_hz.max), inverse(led.pwm_hz.min));
     if let Some(period) = light.period_ns.filter(|&period| !allowed.contains(period)) {
         // Every model takes 1 kHz.
-        warnings.add(fmt!(
+        warnings.warn(fmt!(
             "backlight: the PWM runs at {} Hz, but the panel takes {} Hz; set the period in pwms \
              to 1000000",
             inverse(period),
@@ -93,15 +94,15 @@ fn check_frequency(light: &PwmBacklight, led: &Led, warnings: &mut Warnings) {
     }
 }
 
-fn check_delay(name: &str, delay_ms: u32, allowed_us: Range, or: &str, warnings: &mut Warnings) {
-    if allowed_us.contains(delay_ms.saturating_mul(1000)) {
+fn check_delay(name: &str, delay: Span, allowed: Window, or: &str, warnings: &mut Warnings) {
+    if allowed.contains(delay) {
         return;
     }
-    warnings.add(fmt!(
+    warnings.warn(fmt!(
         "backlight: {} is {}, which breaks the panel's sequence; set it to <{}>{}",
         name,
-        delay_ms,
-        allowed_us.min.div_ceil(1000),
+        delay.as_millis(),
+        allowed.min.as_micros().div_ceil(1000),
         or
     ));
 }

@@ -50,6 +50,7 @@ fn by_table(light: &PwmBacklight, scale: u32, level: u32) -> Option<Duty> {
 pub(crate) fn least_level(light: &PwmBacklight, highest: u32, percent: u32) -> u32 {
     let scale = light.levels.iter().copied().max();
     // The PWM core takes whole nanoseconds, and `pwm-backlight` rounds down to them.
+    // Without a period, take one in which every percentage is a whole number of those.
     let period_ns = light.period_ns.unwrap_or(100);
     let least_ns = period_ns / 100 * percent + (period_ns % 100 * percent).div_ceil(100);
     let times = |a: u32, b: u32| u64::from(a) * u64::from(b);

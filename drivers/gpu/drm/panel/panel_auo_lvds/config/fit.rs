@@ -7,7 +7,7 @@ use crate::{
     datasheet::timing::{Range, TimingLimits},
     firmware::{
         clock::{self, Clocks},
-        host::Host,
+        transmitter::Transmitter,
     },
 };
 
@@ -16,39 +16,41 @@ const STEPS: u32 = 128;
 
 /// Returns whether a mode with this clock comes out with it. One that cannot be asked about is
 /// taken to.
-pub(super) fn can_make(host: &Host, clocks: &dyn Clocks, khz: u32) -> bool {
-    host.range_khz().contains(khz)
-        && clock::made(host, clocks, khz).is_none_or(|made| made.is_as_asked)
+pub(super) fn can_make(transmitter: &Transmitter, clocks: &dyn Clocks, khz: u32) -> bool {
+    transmitter.range_khz().contains(khz)
+        && clock::sent(transmitter, clocks, khz).is_none_or(|sent| sent.is_as_asked)
 }
 
-/// Returns the mode within `limits` that the host sends as it stands, and that is nearest to
+/// Returns the mode within `limits` that the transmitter sends as it stands, and that is nearest to
 /// `mode`: first in its refresh rate, and then in its clock.
 pub(super) fn fitted(
-    host: &Host,
+    transmitter: &Transmitter,
     clocks: &dyn Clocks,
     mode: &Mode,
     limits: &TimingLimits,
 ) -> Option<Mode> {
     let legal = |khz| {
         let moved = at_clock(mode, khz, limits);
-        let both = [with_hosts_porches(host, moved), moved];
+        let both = [with_transmitters_porches(transmitter, moved), moved];
         both.into_iter().find(|mode| limits.check(mode).is_ok())
     };
-    if can_make(host, clocks, mode.clock_khz) {
+    if can_make(transmitter, clocks, mode.clock_khz) {
         return legal(mode.clock_khz);
     }
 
     // The clock framework cannot list its rates, but each is the answer to the requests around it.
-    let window = limits.clock_khz.overlap(host.range_khz());
+    let window = limits.clock_khz.overlap(transmitter.range_khz());
     let step = window.max.checked_sub(window.min)?.div_ceil(STEPS);
     let requests = (0..=STEPS).map(|index| window.min.saturating_add(index.saturating_mul(step)));
     let requests = requests.chain([mode.clock_khz]);
     let reached = |request: u32| {
         let request = request.max(window.min).min(window.max);
-        let khz = clock::made(host, clocks, request).map_or(request, |made| made.khz);
+        let khz = clock::sent(transmitter, clocks, request).map_or(request, |sent| sent.khz);
         // A mode has whole kilohertz, and a divider may round either way from those.
         let around = [khz, khz.saturating_add(1), khz.saturating_sub(1)];
-        around.into_iter().find(|&khz| can_make(host, clocks, khz))
+        around
+            .into_iter()
+            .find(|&khz| can_make(transmitter, clocks, khz))
     };
     requests
         .filter_map(|request| legal(reached(request)?))
@@ -134,9 +136,9 @@ fn with_porches(axis: Axis, least_front: u16, least_back: u16) -> Axis {
     }
 }
 
-/// Shares the blanking out as the host wants it.
-fn with_hosts_porches(host: &Host, mode: Mode) -> Mode {
-    let Some(needs) = host.transmitter.map(|transmitter| transmitter.needs) else {
+/// Shares the blanking out as the transmitter wants it.
+fn with_transmitters_porches(transmitter: &Transmitter, mode: Mode) -> Mode {
+    let Some(needs) = transmitter.quirks.map(|quirks| quirks.needs) else {
         return mode;
     };
     let aligned = mode.h.active.checked_next_multiple_of(needs.h_alignment);
@@ -144,7 +146,7 @@ fn with_hosts_porches(host: &Host, mode: Mode) -> Mode {
     let least_back = needs.h_sync_and_back.saturating_sub(mode.h.sync);
     let mut h = with_porches(mode.h, widening, least_back);
 
-    let aligning = host
+    let aligning = transmitter
         .dsi
         .filter(|dsi| dsi.host.is_some_and(|host| host.aligns_front_porch));
     if let Some(dsi) = aligning {

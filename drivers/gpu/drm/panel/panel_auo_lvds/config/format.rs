@@ -2,15 +2,17 @@
 
 //! What the display driver is told besides the modes.
 
-use super::Miswired;
+use super::links::Miswired;
 use crate::{
     abstractions::{
-        connector::{BusFormat, DataEnable, DisplayInfo, Subpixels},
+        connector::{BusFormat, DataEnable, DisplayInfo, ParallelFormat, Subpixels},
         LINUX_IS_MAINLINE,
     },
     datasheet::model::Model,
-    firmware::{edid::Edid, settings::mapping_name, timing::Timing, Firmware},
-    transmitter::Formats,
+    firmware::{
+        edid::Edid, settings::mapping_name, timing::Timing, transmitter::Transmitter, Firmware,
+    },
+    quirks::Formats,
     warnings::Warnings,
 };
 use kernel::prelude::*;
@@ -68,48 +70,50 @@ pub(super) fn display_info(
 
 /// A format, and the property or the like that gives it.
 #[derive(Clone, Copy)]
-struct Stated {
+struct FormatChoice {
     format: BusFormat,
     by: &'static str,
 }
 
-fn stated(format: Option<BusFormat>, by: &'static str) -> Option<Stated> {
-    format.map(|format| Stated { format, by })
+fn choice(format: Option<BusFormat>, by: &'static str) -> Option<FormatChoice> {
+    format.map(|format| FormatChoice { format, by })
 }
 
 fn formats(firmware: &Firmware) -> Formats {
-    let transmitter = firmware.host.transmitter;
-    transmitter.map_or(Formats::All, |entry| entry.formats)
+    firmware
+        .transmitter
+        .quirks
+        .map_or(Formats::All, |quirks| quirks.formats)
 }
 
 /// Returns the format that the transmitter sends whatever it is asked for, if there is one.
-fn fixed_format(firmware: &Firmware) -> Option<Stated> {
+fn fixed_format(firmware: &Firmware) -> Option<FormatChoice> {
     match formats(firmware) {
-        Formats::OnlyVesa24 => stated(Some(BusFormat::Vesa24), "design"),
+        Formats::OnlyVesa24 => choice(Some(BusFormat::Vesa24), "design"),
         Formats::ByDataMapping if LINUX_IS_MAINLINE => {
-            stated(firmware.settings.data_mapping, "data-mapping")
-                .or(stated(Some(BusFormat::Jeida18), "the lack of data-mapping"))
+            choice(firmware.settings.data_mapping, "data-mapping")
+                .or(choice(Some(BusFormat::Jeida18), "the lack of data-mapping"))
         }
         // NXP's kernel reads it on its newer LDBs too.
         formats if formats == Formats::ByLdbChannel || !LINUX_IS_MAINLINE => {
-            stated(firmware.host.channel_format, "fsl,data-mapping")
+            choice(firmware.transmitter.channel_format, "fsl,data-mapping")
         }
         _ => None,
     }
 }
 
 /// Returns the format that the panel's node gives, and says which of its others are set aside.
-fn given_format(firmware: &Firmware, warnings: &mut Warnings) -> Option<Stated> {
+fn given_format(firmware: &Firmware, warnings: &mut Warnings) -> Option<FormatChoice> {
     let settings = &firmware.settings;
     let all = [
-        stated(settings.data_mapping, "data-mapping"),
-        stated(settings.bus_format, "bus-format"),
-        stated(settings.rockchip_format, "rockchip,data-mapping"),
+        choice(settings.data_mapping, "data-mapping"),
+        choice(settings.bus_format, "bus-format"),
+        choice(settings.rockchip_format, "rockchip,data-mapping"),
     ];
     let mut all = all.into_iter().flatten();
     let first = all.next()?;
     for other in all.filter(|other| other.format != first.format) {
-        warnings.add(fmt!(
+        warnings.warn(fmt!(
             "ignoring {}: {} says otherwise; remove one",
             other.by,
             first.by
@@ -126,7 +130,7 @@ fn wanted_format(
     panel_bpc: Option<u8>,
     has_mode: bool,
     warnings: &mut Warnings,
-) -> Stated {
+) -> FormatChoice {
     let by = model.map_or("its EDID", |_| "its compatible or EDID");
     let given = given_format(firmware, warnings);
     if panel_bpc == Some(6) {
@@ -139,7 +143,7 @@ fn wanted_format(
                     "bus-format" => "<0x1010>",
                     _ => "\"jeida\"",
                 };
-                warnings.add(fmt!(
+                warnings.warn(fmt!(
                     "ignoring {}: it asks for vesa-24, which gives wrong colours on a 6-bit \
                      panel; set it to {}",
                     given.by,
@@ -149,13 +153,13 @@ fn wanted_format(
             _ => {}
         }
         let format = BusFormat::Jeida18;
-        return Stated { format, by };
+        return FormatChoice { format, by };
     }
-    let host = &firmware.host;
-    let on_the_transmitter = stated(host.channel_format, "fsl,data-mapping")
-        .or(stated(host.rockchip_format, "rockchip,data-mapping"));
-    if let Some(stated) = given.or(on_the_transmitter) {
-        return stated;
+    let transmitter = &firmware.transmitter;
+    let on_the_transmitter = choice(transmitter.channel_format, "fsl,data-mapping")
+        .or(choice(transmitter.rockchip_format, "rockchip,data-mapping"));
+    if let Some(chosen) = given.or(on_the_transmitter) {
+        return chosen;
     }
     let (doubt, format) = match firmware.settings.bpc.or(panel_bpc) {
         Some(..8) => (None, BusFormat::Jeida18),
@@ -165,7 +169,7 @@ fn wanted_format(
     // Where the transmitter sends something else, the error about that is advice enough.
     let is_sent = fixed_format(firmware).is_none_or(|sent| sent.format == format);
     if let Some(doubt) = doubt.filter(|_| model.is_none() && has_mode && is_sent) {
-        warnings.add(fmt!(
+        warnings.warn(fmt!(
             "the panel's {} is not known; using {}, so if the colours are right, set data-mapping \
              to \"{}\"",
             doubt,
@@ -174,7 +178,7 @@ fn wanted_format(
         ));
     }
     let by = "its colour depth";
-    Stated { format, by }
+    FormatChoice { format, by }
 }
 
 /// Says so if a format that cannot be changed from here does not suit the panel. A known model is
@@ -182,12 +186,12 @@ fn wanted_format(
 fn check_colours(
     firmware: &Firmware,
     model: Option<&Model>,
-    sent: Stated,
-    wanted: Stated,
+    sent: FormatChoice,
+    wanted: FormatChoice,
     bpc: u8,
     warnings: &mut Warnings,
 ) -> Result<(), Miswired> {
-    let is_vesa = |stated: Stated| stated.format == BusFormat::Vesa24;
+    let is_vesa = |choice: FormatChoice| choice.format == BusFormat::Vesa24;
     // The two JEIDA formats differ only in the lowest bits, on a pair of their own.
     let is_wrong = is_vesa(sent) != is_vesa(wanted);
     if !is_wrong && (sent.format == wanted.format || bpc == 6) {
@@ -212,7 +216,7 @@ fn check_colours(
         outcome,
         mapping_name(wanted.format),
         wanted.by,
-        firmware.host.name(),
+        firmware.transmitter.name(),
         mapping_name(sent.format),
         sent.by,
         remedy
@@ -220,15 +224,15 @@ fn check_colours(
     verdict
 }
 
-/// Returns a format that the host can send. To a 6-bit panel, the two JEIDA ones are the same.
+/// Returns a format that the transmitter can send. To a 6-bit panel, the two JEIDA ones are the same.
 fn sendable(firmware: &Firmware, wanted: BusFormat, bpc: u8, warnings: &mut Warnings) -> BusFormat {
     match (formats(firmware), wanted) {
         (Formats::NoJeida18, BusFormat::Jeida18) => BusFormat::Jeida24,
         (Formats::NoJeida24, BusFormat::Jeida24) => {
             if bpc > 6 {
-                warnings.add(fmt!(
+                warnings.warn(fmt!(
                     "{} cannot send jeida-24; set data-mapping to \"jeida-18\", which is used",
-                    firmware.host.name()
+                    firmware.transmitter.name()
                 ));
             }
             BusFormat::Jeida18
@@ -243,13 +247,13 @@ pub(super) fn mirrors_data(
     warnings: &mut Warnings,
 ) -> bool {
     let is_asked = firmware.settings.data_mirror;
-    let host = firmware.host.transmitter.filter(|_| LINUX_IS_MAINLINE);
+    let quirks = firmware.transmitter.quirks.filter(|_| LINUX_IS_MAINLINE);
     if is_asked && model.is_some() {
         warnings.ignore(
             "data-mirror",
             "this model takes the usual bit order; remove it",
         );
-    } else if is_asked && host.is_some_and(|entry| !entry.can_mirror) {
+    } else if is_asked && quirks.is_some_and(|quirks| !quirks.can_mirror) {
         warnings.ignore(
             "data-mirror",
             "the transmitter's driver cannot do that; remove it",
@@ -270,9 +274,35 @@ fn data_enable(
         Some(_) => ("ignoring", DataEnable::High),
         None => ("passing on", DataEnable::Low),
     };
-    warnings.add(fmt!(
+    warnings.warn(fmt!(
         "{} de-active = <0>: LVDS panels go by an active-high data enable; set it to <1>",
         verb
     ));
     level
+}
+
+/// Returns the format of the bus into the encoder, if its controller looks to the panel for that.
+pub(super) fn parallel_format(
+    transmitter: &Transmitter,
+    bpc: u8,
+    warnings: &mut Warnings,
+) -> Option<ParallelFormat> {
+    let default = match bpc {
+        6 => transmitter.parallel_default?,
+        _ => transmitter
+            .parallel_default
+            .and(Some(ParallelFormat::Rgb888))?,
+    };
+    Some(match transmitter.bus_width {
+        Some(18) => ParallelFormat::Rgb666,
+        Some(24) => ParallelFormat::Rgb888,
+        Some(width) => {
+            warnings.warn(fmt!(
+                "bus-width is {}, but must be 18 or 24; using the default",
+                width
+            ));
+            default
+        }
+        None => default,
+    })
 }

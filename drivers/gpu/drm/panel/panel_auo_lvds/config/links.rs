@@ -2,21 +2,23 @@
 
 //! Whether the transmitter sends on the links that the panel has.
 
-use super::Miswired;
 use crate::{
     datasheet::model::Model,
-    firmware::host::Host,
-    transmitter::{Kind, TwoLinks},
+    firmware::transmitter::Transmitter,
+    quirks::{Kind, TwoLinks},
     warnings::Warnings,
 };
 use kernel::prelude::*;
+
+/// The transmitter is set up so that no mode can reach the panel right. The log says how.
+pub(super) struct Miswired;
 
 /// The fastest clock that common transmitters and laptop panels carry on one link.
 pub(super) const SINGLE_LINK_KHZ: u32 = 85_000;
 
 /// Returns what to write for the transmitter to send on two links.
-pub(super) fn how_to_have_two(host: &Host) -> &'static str {
-    match host.transmitter.map(|entry| entry.two_links) {
+pub(super) fn how_to_have_two(transmitter: &Transmitter) -> &'static str {
+    match transmitter.quirks.map(|quirks| quirks.two_links) {
         Some(TwoLinks::Never) => "use a transmitter that has two links",
         Some(TwoLinks::LdbFlag) => "set fsl,dual-channel on the LDB",
         Some(TwoLinks::RockchipOutput) => "set rockchip,output to \"duallvds\"",
@@ -28,10 +30,12 @@ pub(super) fn how_to_have_two(host: &Host) -> &'static str {
 }
 
 /// Returns what has the transmitter send on two links, and what to write for one.
-fn how_to_have_one(host: &Host) -> (&'static str, &'static str) {
-    match host.transmitter.map(|entry| entry.two_links) {
+fn how_to_have_one(transmitter: &Transmitter) -> (&'static str, &'static str) {
+    match transmitter.quirks.map(|quirks| quirks.two_links) {
         Some(TwoLinks::RockchipOutput) => ("rockchip,output", "set it to \"lvds\""),
-        Some(TwoLinks::Ports | TwoLinks::OrderedPorts) | None if host.panel_has_two_ports => {
+        Some(TwoLinks::Ports | TwoLinks::OrderedPorts) | None
+            if transmitter.panel_has_two_ports =>
+        {
             ("the panel's port@1", "remove that port")
         }
         _ => ("fsl,dual-channel", "remove it from the board's own tree"),
@@ -40,49 +44,49 @@ fn how_to_have_one(host: &Host) -> (&'static str, &'static str) {
 
 /// Logs why, if no mode at all would reach the panel whole.
 pub(super) fn check(
-    host: &Host,
+    transmitter: &Transmitter,
     model: Option<&Model>,
     warnings: &mut Warnings,
 ) -> Result<(), Miswired> {
-    let least_lanes = match host.transmitter.map(|entry| entry.kind) {
+    let least_lanes = match transmitter.quirks.map(|quirks| quirks.kind) {
         Some(Kind::DsiBridge { least_lanes, .. }) => least_lanes,
         _ => 0,
     };
-    if let Some(remedy) = host.lacks_for_lvds {
+    if let Some(remedy) = transmitter.lacks_for_lvds {
         warnings.error(fmt!(
             "no mode: {} sends parallel RGB and no LVDS; {}, or give the board's encoder an \
              lvds-encoder node",
-            host.name(),
+            transmitter.name(),
             remedy
         ));
-    } else if host.dsi.is_some_and(|dsi| dsi.lanes < least_lanes) {
+    } else if transmitter.dsi.is_some_and(|dsi| dsi.lanes < least_lanes) {
         warnings.error(fmt!(
             "no mode: {} makes its clock from {} DSI lanes only; wire them, and list them in \
              data-lanes",
-            host.name(),
+            transmitter.name(),
             least_lanes
         ));
-    } else if let Some(model) = model.filter(|_| host.is_dual_link) {
-        let (property, remedy) = how_to_have_one(host);
+    } else if let Some(model) = model.filter(|_| transmitter.is_dual_link) {
+        let (property, remedy) = how_to_have_one(transmitter);
         warnings.error(fmt!(
             "no mode: {} has {} send on two links, but the compatible or the EDID says {}, which \
              has one; {}",
             property,
-            host.name(),
+            transmitter.name(),
             model.name,
             remedy
         ));
-    } else if model.is_none() && host.panel_has_two_ports && !host.is_dual_link {
+    } else if model.is_none() && transmitter.panel_has_two_ports && !transmitter.is_dual_link {
         warnings.error(fmt!(
             "no mode: the panel has port@0 and port@1, but {} sends on one link; {}",
-            host.name(),
-            how_to_have_two(host)
+            transmitter.name(),
+            how_to_have_two(transmitter)
         ));
     } else {
-        if host.ignores_dual_flag {
-            warnings.add(fmt!(
+        if transmitter.ignores_dual_flag {
+            warnings.warn(fmt!(
                 "the transmitter's driver does not read fsl,dual-channel; {}",
-                model.map_or(how_to_have_two(host), |_| "remove it")
+                model.map_or(how_to_have_two(transmitter), |_| "remove it")
             ));
         }
         return Ok(());

@@ -1,59 +1,41 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The one configuration that the descriptor, the device tree and the EDID come to.
+//! The one configuration that the datasheet, the device tree and the EDID come to.
 //!
 //! Deciding reaches the rails through a closure, and no other device, so KUnit can try any board.
 //! It refuses only what could harm the panel, and each warning says what to write for it to go.
 
 mod backlight;
-mod delays;
+mod board_delays;
 pub(crate) mod duty;
 mod fit;
 mod format;
-mod host;
-mod lags;
+mod held_vdd;
 mod links;
 mod mode;
+mod sequence;
 pub(crate) mod signal;
 mod supplies;
+mod unreachable_clock;
 
-pub(crate) use lags::Lags;
-pub(crate) use mode::{without_monitor, Preferred};
-pub(crate) use supplies::{check_rails, Refusal, SetRails, VoltageLimits, Voltages};
+pub(crate) use board_delays::BoardDelays;
+pub(crate) use mode::{drop_monitors_edid, Preferred};
+pub(crate) use sequence::sequence_before_edid;
+pub(crate) use supplies::{check_rails, RailOutOfRange, SetRails, VoltageLimits, Voltages};
 
 use crate::{
     abstractions::{
         connector::{ClockEdge, DisplayInfo, ParallelFormat},
         mode::Mode,
     },
-    datasheet::{
-        self,
-        model::{Electrical, Model, Sequence},
-        models::UNKNOWN,
-        timing::TimingLimits,
-    },
+    datasheet::{self, model::Model, sequence::Sequence, timing::TimingLimits},
     firmware::{
-        edid::{Edid, Fault},
+        edid::{Edid, EdidReading},
         property, Firmware,
     },
     warnings::Warnings,
 };
 use kernel::prelude::*;
-
-/// Returns the electrical figures for a model, or those that are safe for an unknown panel.
-pub(crate) fn electrical(model: Option<&'static Model>) -> &'static Electrical {
-    model.map_or(&UNKNOWN, |model| &model.electrical)
-}
-
-fn limits(model: Option<&'static Model>) -> &'static TimingLimits {
-    model.map_or(&TimingLimits::PLAUSIBLE, |model| &model.limits)
-}
-
-/// What came of asking for an EDID: `None` if there is nowhere to ask.
-pub(crate) type EdidReading = Option<Result<Edid, Fault>>;
-
-/// The transmitter is set up so that no mode can reach the panel right. The log says how.
-struct Miswired;
 
 pub(crate) struct Config {
     /// The panel that is fitted, or `None` if we have no datasheet for it.
@@ -80,22 +62,17 @@ impl Config {
         set_rails: SetRails<'_>,
         reading: &EdidReading,
         warnings: &mut Warnings,
-    ) -> Result<Self, Refusal> {
+    ) -> Result<Self, RailOutOfRange> {
         let edid = reading.as_ref().and_then(|reading| reading.as_ref().ok());
         let edid_mode = mode::of_edid(reading, warnings);
         let model = identify(firmware, edid.zip(edid_mode), warnings);
-        let electrical = electrical(model);
+        let electrical = datasheet::electrical(model);
 
         check_rails(firmware, set_rails, model, warnings)?;
-        let sequence = delays::sequence(firmware, model, warnings);
+        let sequence = sequence::decide(firmware, model, warnings);
         supplies::check_startup(firmware, sequence.vdd_to_signal, warnings);
         if firmware.shares_backlight {
-            warnings.add(fmt!(
-                "backlight is shared with another panel, which can darken this one and drive its \
-                 inputs; keeping VDD on, past the limit of {} ms without a signal, so give each \
-                 its own",
-                sequence.vdd_to_signal.max / 1000
-            ));
+            held_vdd::report_shared_backlight(&sequence, warnings);
         }
         if let Some(light) = &firmware.pwm {
             backlight::check(light, electrical, firmware, warnings);
@@ -105,11 +82,11 @@ impl Config {
         let has_mode = preferred.is_some();
         let (info, colours) =
             format::display_info(firmware, model, edid, timing, has_mode, warnings);
-        let links = links::check(&firmware.host, model, warnings);
+        let links = links::check(&firmware.transmitter, model, warnings);
         let is_miswired = colours.and(links).is_err();
         let preferred = preferred.filter(|_| !is_miswired);
         if preferred.is_some() {
-            host::check(firmware, &sequence, warnings);
+            held_vdd::report_transmitter(firmware, &sequence, warnings);
         }
         Ok(Self {
             model,
@@ -117,7 +94,7 @@ impl Config {
             preferred,
             is_miswired,
             info,
-            parallel_format: host::parallel_format(&firmware.host, info.bpc, warnings),
+            parallel_format: format::parallel_format(&firmware.transmitter, info.bpc, warnings),
             clock_edge: timing.and_then(|timing| timing.clock_edge),
             sync_edge: timing.and_then(|timing| timing.sync_edge),
             mirrors_data: format::mirrors_data(firmware, model, warnings),
@@ -136,7 +113,7 @@ impl Config {
     }
 
     pub(crate) fn limits(&self) -> &'static TimingLimits {
-        limits(self.model)
+        datasheet::timing_limits(self.model)
     }
 }
 
@@ -149,19 +126,22 @@ fn identify(
     let fitted = edid
         .filter(|(edid, _)| !edid.declares_displayport())
         .and_then(|(edid, mode)| datasheet::by_edid(edid.vendor(), edid.product(), &mode));
-    match (firmware.named, fitted) {
-        (Some(named), Some(fitted)) if named.name != fitted.name => {
-            warnings.add(fmt!(
-            "the compatible names {}, but the EDID is {}'s; keeping the delays of both, so set \
-             compatible to \"{}\"",
-            named.name,
-            fitted.name,
-            property::text(fitted.compatibles.first().map_or(&[], |name| name.to_bytes()))
-        ))
+    if let (Some(named), Some(fitted)) = (firmware.named_model, fitted) {
+        if named.name != fitted.name {
+            let compatible = fitted
+                .compatibles
+                .first()
+                .map_or(&[][..], |name| name.to_bytes());
+            warnings.warn(fmt!(
+                "the compatible names {}, but the EDID is {}'s; keeping the delays of both, so \
+                 set compatible to \"{}\"",
+                named.name,
+                fitted.name,
+                property::text(compatible)
+            ));
         }
-        _ => {}
     }
-    fitted.or(firmware.named)
+    fitted.or(firmware.named_model)
 }
 
 fn wants_dcr(firmware: &Firmware, model: Option<&Model>, warnings: &mut Warnings) -> bool {

@@ -2,11 +2,14 @@
 
 //! Which mode is preferred.
 
-use super::{limits, EdidReading};
 use crate::{
     abstractions::mode::Mode,
-    datasheet::model::Model,
-    firmware::{edid::Edid, timing::Timing, Firmware},
+    datasheet::{model::Model, timing_limits},
+    firmware::{
+        edid::{Edid, EdidReading},
+        timing::Timing,
+        Firmware,
+    },
     warnings::Warnings,
 };
 use kernel::prelude::*;
@@ -16,6 +19,7 @@ const REPLACE_EDID: &str = "give a sound EDID in drm.edid_firmware, and remove d
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Source {
+    /// The model's entry, which the log calls its descriptor.
     Descriptor,
     /// The name of the device tree's node.
     Board(&'static str),
@@ -39,18 +43,18 @@ impl Preferred {
 }
 
 /// Drops the EDID of a monitor on the same bus, unless nothing else can give a mode.
-pub(crate) fn without_monitor(
+pub(crate) fn drop_monitors_edid(
     reading: &mut EdidReading,
     firmware: &Firmware,
     warnings: &mut Warnings,
 ) {
-    let is_usable = |timing: &Timing| limits(None).check(&timing.mode).is_ok();
+    let is_usable = |timing: &Timing| timing_limits(None).check(&timing.mode).is_ok();
     let has_other_source =
-        firmware.named.is_some() || firmware.timing.as_ref().is_some_and(is_usable);
+        firmware.named_model.is_some() || firmware.timing.as_ref().is_some_and(is_usable);
     let Some(Ok(edid)) = &*reading else { return };
     if edid.is_monitor && has_other_source {
         let mut ignore = |mode: kernel::fmt::Arguments<'_>| {
-            warnings.add(fmt!(
+            warnings.warn(fmt!(
                 "ignoring EDID {}{}: it is a monitor's or a television's; remove ddc-i2c-bus",
                 edid,
                 mode
@@ -66,13 +70,19 @@ pub(crate) fn without_monitor(
 
 /// Returns the EDID's first mode, if that and its block are sound.
 pub(super) fn of_edid(reading: &EdidReading, warnings: &mut Warnings) -> Option<Mode> {
-    let edid = reading.as_ref()?.as_ref().map_err(|fault| *fault);
-    let (mode, is_mended) = edid
-        .and_then(Edid::first_mode)
-        .map_err(|fault| warnings.add(fmt!("cannot use the EDID: {}; {}", fault, REPLACE_EDID)))
-        .ok()?;
+    let first_mode = match reading.as_ref()? {
+        Ok(edid) => edid.first_mode(),
+        Err(fault) => Err(*fault),
+    };
+    let (mode, is_mended) = match first_mode {
+        Ok(found) => found,
+        Err(fault) => {
+            warnings.warn(fmt!("cannot use the EDID: {}; {}", fault, REPLACE_EDID));
+            return None;
+        }
+    };
     if is_mended {
-        warnings.add(fmt!(
+        warnings.warn(fmt!(
             "the EDID has no sync pulse, or its back porch is negative; keeping its totals, so if \
              the picture is wrong, {}",
             REPLACE_EDID
@@ -90,7 +100,7 @@ pub(super) fn checked_timing<'a>(
     let timing = firmware.timing.as_ref()?;
     let mut is_fit = true;
     let mut ignore = |why: kernel::fmt::Arguments<'_>| {
-        warnings.add(fmt!(
+        warnings.warn(fmt!(
             "ignoring {}: {}; correct or remove it",
             timing.origin,
             why
@@ -104,9 +114,11 @@ pub(super) fn checked_timing<'a>(
             model.name,
             model.mode
         )),
-        None => (0..usize::MAX)
-            .map_while(|index| limits(model).fault(&timing.mode, index))
-            .for_each(|figure| ignore(fmt!("{}", figure))),
+        None => {
+            for figure in timing_limits(model).faults(&timing.mode) {
+                ignore(fmt!("{}", figure));
+            }
+        }
     }
     is_fit.then_some(timing)
 }
@@ -114,7 +126,7 @@ pub(super) fn checked_timing<'a>(
 /// Returns whether the panel's own timing suits the model, and says why if it does not.
 fn fits(model: &Model, edid: &Edid, mode: &Mode, warnings: &mut Warnings) -> bool {
     let mut complain = |why: kernel::fmt::Arguments<'_>| {
-        warnings.add(fmt!(
+        warnings.warn(fmt!(
             "expected {} with {}, but EDID {} has {}; ignoring that timing: {}",
             model.name,
             model.mode,
@@ -149,14 +161,14 @@ pub(super) fn prefer(
     };
     // On a named panel, the device tree's timing says what the board can do. On a generic one it
     // stands in for an EDID that cannot be used.
-    let chosen = match firmware.named {
+    let chosen = match firmware.named_model {
         Some(_) => from_board.or_else(from_edid),
         None => from_edid().or(from_board),
     };
     let (mode, source) = chosen.or(model.map(|model| (model.mode, Source::Descriptor)))?;
     if let (Some(timing), Some((edid, theirs))) = (timing, edid) {
         if !theirs.same_resolution(&timing.mode) {
-            warnings.add(fmt!(
+            warnings.warn(fmt!(
                 "EDID {} has {}, but {} has {}; remove the timing or ddc-i2c-bus, whichever is \
                  wrong",
                 edid,

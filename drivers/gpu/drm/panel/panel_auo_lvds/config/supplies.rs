@@ -2,13 +2,11 @@
 
 //! Whether the rails suit the panel.
 
-use super::{electrical, Lags};
+use super::board_delays::BoardDelays;
 use crate::{
-    datasheet::{
-        model::{Model, RAMP},
-        timing::Range,
-    },
+    datasheet::{electrical, model::Model, sequence::RAMP, timing::Range},
     firmware::Firmware,
+    time::{us, Window},
     warnings::Warnings,
 };
 use kernel::{fmt, prelude::*};
@@ -16,19 +14,19 @@ use kernel::{fmt, prelude::*};
 /// The most that any DDC EEPROM takes.
 const HIGHEST_VEDID_MV: u32 = 5_500;
 
-/// What each rail may be, in millivolts.
+/// What each rail may be.
 pub(crate) struct VoltageLimits {
-    pub(crate) vdd: Range,
-    pub(crate) vled: Range,
-    pub(crate) vedid: Range,
+    pub(crate) vdd_mv: Range,
+    pub(crate) vled_mv: Range,
+    pub(crate) vedid_mv: Range,
 }
 
-/// What the regulators report, in microvolts.
+/// What the regulators report.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Voltages {
-    pub(crate) vdd: Option<u32>,
-    pub(crate) vled: Option<u32>,
-    pub(crate) vedid: Option<u32>,
+    pub(crate) vdd_uv: Option<u32>,
+    pub(crate) vled_uv: Option<u32>,
+    pub(crate) vedid_uv: Option<u32>,
 }
 
 /// Brings each rail that can be set within its limits, and returns what they all are then.
@@ -36,7 +34,7 @@ pub(crate) type SetRails<'a> = &'a mut dyn FnMut(&VoltageLimits) -> Voltages;
 
 /// A rail outside its range. One that is too high is the only thing that a panel is refused for.
 #[derive(Clone, Copy)]
-pub(crate) struct Refusal {
+pub(crate) struct RailOutOfRange {
     property: &'static str,
     millivolts: u32,
     allowed: Range,
@@ -44,7 +42,7 @@ pub(crate) struct Refusal {
     could_declare: bool,
 }
 
-impl fmt::Display for Refusal {
+impl fmt::Display for RailOutOfRange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_fmt(fmt!(
             "{} is {} mV, but the panel takes {} mV; change the rail or, if a regulator sits \
@@ -60,7 +58,7 @@ impl fmt::Display for Refusal {
     }
 }
 
-/// Returns what VDD may be, which the board can only declare for a panel with no descriptor.
+/// Returns what VDD may be, which the board can only declare for a panel that is none of the models.
 fn vdd_range(firmware: &Firmware, model: Option<&'static Model>, warnings: &mut Warnings) -> Range {
     let usual = electrical(model).vdd_mv;
     let declared = firmware.settings.vdd_mv.filter(|&mv| !usual.contains(mv));
@@ -80,20 +78,24 @@ pub(crate) fn check_rails(
     set_rails: SetRails<'_>,
     model: Option<&'static Model>,
     warnings: &mut Warnings,
-) -> Result<(), Refusal> {
+) -> Result<(), RailOutOfRange> {
     let (electrical, vdd) = (electrical(model), vdd_range(firmware, model, warnings));
     let vedid = Range::new(electrical.vdd_mv.min, vdd.max.min(HIGHEST_VEDID_MV));
     let vled = electrical.led.map_or(Range::ANY, |led| led.vled_mv);
-    let voltages = set_rails(&VoltageLimits { vdd, vled, vedid });
+    let voltages = set_rails(&VoltageLimits {
+        vdd_mv: vdd,
+        vled_mv: vled,
+        vedid_mv: vedid,
+    });
     for (property, microvolts, allowed, could_declare) in [
-        ("power-supply", voltages.vdd, vdd, model.is_none()),
-        ("vedid-supply", voltages.vedid, vedid, false),
-        ("vled-supply", voltages.vled, vled, false),
+        ("power-supply", voltages.vdd_uv, vdd, model.is_none()),
+        ("vedid-supply", voltages.vedid_uv, vedid, false),
+        ("vled-supply", voltages.vled_uv, vled, false),
     ] {
         let Some(microvolts) = microvolts else {
             continue;
         };
-        let outside = |millivolts, could_declare| Refusal {
+        let outside = |millivolts, could_declare| RailOutOfRange {
             property,
             millivolts,
             allowed,
@@ -104,23 +106,24 @@ pub(crate) fn check_rails(
         }
         if microvolts / 1000 < allowed.min {
             let low = outside(microvolts / 1000, false);
-            warnings.add(fmt!("the panel may not start: {}", low));
+            warnings.warn(fmt!("the panel may not start: {}", low));
         }
     }
     Ok(())
 }
 
 /// Warns of a VDD that starts too slowly for the signal to come within `window`.
-pub(super) fn check_startup(firmware: &Firmware, window: Range, warnings: &mut Warnings) {
+pub(super) fn check_startup(firmware: &Firmware, window: Window, warnings: &mut Warnings) {
     // The regulator core's sleep can be a quarter too long, and end on a tick.
-    let longest = window.max.saturating_sub(window.min.saturating_sub(RAMP)) / 4 * 3;
-    let lags = Lags::of(firmware);
-    if lags.vdd_startup > longest && !lags.holds_vdd {
-        warnings.add(fmt!(
+    let room = window.max - (window.min - RAMP);
+    let longest = us(room.as_micros() / 4 * 3);
+    let delays = BoardDelays::of(firmware);
+    if delays.vdd_startup > longest && !delays.holds_vdd {
+        warnings.warn(fmt!(
             "power-supply takes {} us to start, so the signal will come late; set its \
              startup-delay-us or regulator-enable-ramp-delay to <{}>",
-            lags.vdd_startup,
-            RAMP
+            delays.vdd_startup.as_micros(),
+            RAMP.as_micros()
         ));
     }
 }

@@ -4,12 +4,14 @@
 
 pub(crate) mod model;
 pub(crate) mod models;
+pub(crate) mod sequence;
 pub(crate) mod timing;
 
-use crate::abstractions::mode::Mode;
+use crate::{abstractions::mode::Mode, time::Span};
 use core::ffi::CStr;
-use model::Model;
-use models::MODELS;
+use model::{Electrical, Model};
+use models::{MODELS, UNKNOWN};
+use timing::TimingLimits;
 
 /// The compatible of a panel that is known by its EDID alone.
 const GENERIC_COMPATIBLE: &CStr = c"lvds-edid-panel";
@@ -39,16 +41,23 @@ pub(crate) const COMPATIBLES: [&CStr; COMPATIBLE_COUNT] = {
     all
 };
 
-/// The off time that is legal for whichever of the models is fitted.
-pub(crate) const LONGEST_OFF_TIME: u32 = {
-    let (mut longest, mut i) = (0, 0);
-    while i < MODELS.len() {
-        let time = MODELS[i].electrical.sequence.vdd_off_to_on;
-        longest = if time > longest { time } else { longest };
-        i += 1;
-    }
-    longest
-};
+/// Returns the electrical figures of a model, or those that are safe for an unknown panel.
+pub(crate) fn electrical(model: Option<&'static Model>) -> &'static Electrical {
+    model.map_or(&UNKNOWN, |model| &model.electrical)
+}
+
+/// Returns the modes that a model takes, or all that an unknown panel might.
+pub(crate) fn timing_limits(model: Option<&'static Model>) -> &'static TimingLimits {
+    model.map_or(&TimingLimits::PLAUSIBLE, |model| &model.limits)
+}
+
+/// Returns the off time that is legal for whichever of the models is fitted.
+pub(crate) fn longest_off_time() -> Span {
+    let times = MODELS
+        .iter()
+        .map(|model| model.electrical.sequence.vdd_off_to_on);
+    times.max().unwrap_or_default()
+}
 
 /// Returns the model that has the compatible with the highest `score`, if that is above 0.
 pub(crate) fn by_compatible(score: impl Fn(&CStr) -> i32) -> Option<&'static Model> {

@@ -1,64 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The shape of a descriptor, and the checks that it must pass to compile.
+//! The shape of a model's entry, and the checks that it must pass to compile.
 
-use super::timing::{Range, TimingLimits};
+use super::{
+    sequence::Sequence,
+    timing::{Range, TimingLimits},
+};
 use crate::abstractions::{connector::Subpixels, mode::Mode};
 use core::ffi::CStr;
-
-/// The slowest that any of the datasheets lets a rail rise or fall, in microseconds.
-///
-/// Software sees only the switch, so the delays after one include this.
-pub(crate) const RAMP: u32 = ms(10);
-
-/// What a prompt host is left for starting its signal, out of the longest time after VDD.
-pub(crate) const HOST_RESERVE: u32 = ms(10);
-
-/// Converts milliseconds to the microseconds that delays are kept in.
-pub(crate) const fn ms(ms: u32) -> u32 {
-    ms * 1000
-}
-
-/// The times between pin edges, in microseconds. A plain number is a least time.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Sequence {
-    pub(crate) vdd_to_signal: Range,
-    pub(crate) signal_to_vled: u32,
-    pub(crate) vled_to_pwm: u32,
-    pub(crate) pwm_to_light: Range,
-    pub(crate) signal_to_light: u32,
-    pub(crate) dark_to_pwm_off: Range,
-    pub(crate) pwm_off_to_vled_off: u32,
-    pub(crate) vled_off_to_signal_off: u32,
-    pub(crate) dark_to_signal_off: u32,
-    pub(crate) signal_off_to_vdd_off: Range,
-    pub(crate) vdd_off_to_on: u32,
-}
-
-impl Sequence {
-    /// Returns a sequence that is legal wherever either of the two is needed.
-    pub(crate) fn strictest(&self, other: &Self) -> Self {
-        // A board can ask for more than a model allows.
-        let Range { min, max } = self.vdd_to_signal.overlap(other.vdd_to_signal);
-        Self {
-            vdd_to_signal: Range::new(min.min(max.saturating_sub(HOST_RESERVE)), max),
-            signal_to_vled: self.signal_to_vled.max(other.signal_to_vled),
-            vled_to_pwm: self.vled_to_pwm.max(other.vled_to_pwm),
-            pwm_to_light: self.pwm_to_light.overlap(other.pwm_to_light),
-            signal_to_light: self.signal_to_light.max(other.signal_to_light),
-            dark_to_pwm_off: self.dark_to_pwm_off.overlap(other.dark_to_pwm_off),
-            pwm_off_to_vled_off: self.pwm_off_to_vled_off.max(other.pwm_off_to_vled_off),
-            vled_off_to_signal_off: self
-                .vled_off_to_signal_off
-                .max(other.vled_off_to_signal_off),
-            dark_to_signal_off: self.dark_to_signal_off.max(other.dark_to_signal_off),
-            signal_off_to_vdd_off: self
-                .signal_off_to_vdd_off
-                .overlap(other.signal_off_to_vdd_off),
-            vdd_off_to_on: self.vdd_off_to_on.max(other.vdd_off_to_on),
-        }
-    }
-}
 
 /// What an LED backlight's driver circuit accepts.
 #[derive(Clone, Copy)]
@@ -98,20 +47,7 @@ pub(crate) struct Model {
 impl Electrical {
     /// Fails the build, when called in a constant, if the figures contradict each other.
     pub(crate) const fn assert_consistent(&self) {
-        let s = &self.sequence;
-        assert!(
-            s.vdd_to_signal.is_ordered()
-                && s.pwm_to_light.is_ordered()
-                && s.dark_to_pwm_off.is_ordered()
-                && s.signal_off_to_vdd_off.is_ordered(),
-            "a delay's least time exceeds its greatest"
-        );
-        assert!(
-            s.vdd_to_signal.min >= RAMP
-                && s.vdd_off_to_on >= RAMP
-                && (s.vled_to_pwm == 0 || s.vled_to_pwm >= RAMP),
-            "a delay leaves no time for its rail's ramp"
-        );
+        self.sequence.assert_consistent();
         assert!(self.vdd_mv.is_ordered(), "the VDD range is empty");
         if let Some(led) = &self.led {
             assert!(
@@ -135,7 +71,7 @@ impl Model {
         }
     }
 
-    /// Fails the build, when called in a constant, if the descriptor contradicts itself.
+    /// Fails the build, when called in a constant, if the entry contradicts itself.
     pub(crate) const fn assert_consistent(&self) {
         assert!(!self.compatibles.is_empty(), "a model has no compatible");
         assert!(
@@ -146,19 +82,19 @@ impl Model {
             self.size_mm.0 > 0 && self.size_mm.1 > 0,
             "a model has no size"
         );
-        assert!(
-            self.limits.check(&self.mode).is_ok(),
-            "a mode breaks its model's limits"
-        );
+        self.assert_legal_at(self.mode.clock_khz);
         let mut i = 0;
         while i < self.other_clocks_khz.len() {
-            let mode = self.mode_at(self.other_clocks_khz[i]);
-            assert!(
-                self.limits.check(&mode).is_ok(),
-                "a mode breaks its model's limits"
-            );
+            self.assert_legal_at(self.other_clocks_khz[i]);
             i += 1;
         }
         self.electrical.assert_consistent();
+    }
+
+    const fn assert_legal_at(&self, clock_khz: u32) {
+        assert!(
+            self.limits.check(&self.mode_at(clock_khz)).is_ok(),
+            "a mode breaks its model's limits"
+        );
     }
 }

@@ -1,17 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The descriptors.
+//! The models.
 //!
 //! The delays are printed in the datasheets, but the diagrams that say which edges each T spans
 //! were mostly not to hand. A sequence whose meaning had to be worked out is marked as inferred.
 
 use super::{
-    model::{ms, Electrical, Led, Model, Sequence, RAMP},
+    model::{Electrical, Led, Model},
+    sequence::{Sequence, RAMP},
     timing::{Range, TimingLimits},
 };
-use crate::abstractions::{
-    connector::Subpixels,
-    mode::{Axis, Mode},
+use crate::{
+    abstractions::{
+        connector::Subpixels,
+        mode::{Axis, Mode},
+    },
+    time::{ms, us, Span, Window},
 };
 
 const VDD_MV: Range = Range::new(3_000, 3_600);
@@ -21,17 +25,17 @@ const INFERRED_CLOCK_KHZ: Range = Range::new(50_000, 85_000);
 
 /// B101EVN02.0's table. Inferred for B101XTN01.1, whose notes use the same numbering.
 const B101_SEQUENCE: Sequence = Sequence {
-    vdd_to_signal: Range::new(RAMP, ms(50)), // T1 + T2
-    signal_to_vled: 0,
-    vled_to_pwm: RAMP + ms(10),              // T12 + T8
-    pwm_to_light: Range::new(0, ms(180)),    // T9
-    signal_to_light: ms(200),                // T3
-    dark_to_pwm_off: Range::new(0, ms(180)), // T10
-    pwm_off_to_vled_off: ms(10),             // T11
-    vled_off_to_signal_off: 0,
-    dark_to_signal_off: ms(200),                  // T4
-    signal_off_to_vdd_off: Range::new(0, ms(50)), // T5
-    vdd_off_to_on: RAMP + ms(500),                // T6 + T7
+    vdd_to_signal: Window::new(RAMP, ms(50)), // T1 + T2
+    signal_to_vled: Span::ZERO,
+    vled_to_pwm: RAMP.plus(ms(10)),            // T12 + T8
+    pwm_to_light: Window::at_most(ms(180)),    // T9
+    signal_to_light: ms(200),                  // T3
+    dark_to_pwm_off: Window::at_most(ms(180)), // T10
+    pwm_off_to_vled_off: ms(10),               // T11
+    vled_off_to_signal_off: Span::ZERO,
+    dark_to_signal_off: ms(200),                    // T4
+    signal_off_to_vdd_off: Window::at_most(ms(50)), // T5
+    vdd_off_to_on: RAMP.plus(ms(500)),              // T6 + T7
 };
 
 /// The panels, sorted by name.
@@ -128,8 +132,8 @@ pub(crate) static MODELS: &[Model] = &[
             }),
             // Read with its diagram, so nothing is inferred.
             sequence: Sequence {
-                pwm_to_light: Range::new(ms(10), ms(180)),    // T9
-                dark_to_pwm_off: Range::new(ms(10), ms(180)), // T10
+                pwm_to_light: Window::new(ms(10), ms(180)),    // T9
+                dark_to_pwm_off: Window::new(ms(10), ms(180)), // T10
                 ..B101_SEQUENCE
             },
         },
@@ -165,17 +169,17 @@ pub(crate) static MODELS: &[Model] = &[
             }),
             // Inferred: T1 to T7 as for B141EW02, T8 to T11 from their order.
             sequence: Sequence {
-                vdd_to_signal: Range::new(RAMP + ms(5), ms(50)), // T1 + T2
-                signal_to_vled: 0,
-                vled_to_pwm: RAMP + ms(10), // T8, from 90% of VLED
-                pwm_to_light: Range::at_least(ms(10)), // T9
-                signal_to_light: ms(200),   // T5
-                dark_to_pwm_off: Range::ANY, // T10
-                pwm_off_to_vled_off: ms(10), // T11
-                vled_off_to_signal_off: 0,
-                dark_to_signal_off: ms(200),                    // T6
-                signal_off_to_vdd_off: Range::new(500, ms(50)), // T3
-                vdd_off_to_on: RAMP + ms(400),                  // T7 + T4
+                vdd_to_signal: Window::new(RAMP.plus(ms(5)), ms(50)), // T1 + T2
+                signal_to_vled: Span::ZERO,
+                vled_to_pwm: RAMP.plus(ms(10)), // T8, from 90% of VLED
+                pwm_to_light: Window::at_least(ms(10)), // T9
+                signal_to_light: ms(200),       // T5
+                dark_to_pwm_off: Window::ANY,   // T10
+                pwm_off_to_vled_off: ms(10),    // T11
+                vled_off_to_signal_off: Span::ZERO,
+                dark_to_signal_off: ms(200),                         // T6
+                signal_off_to_vdd_off: Window::new(us(500), ms(50)), // T3
+                vdd_off_to_on: RAMP.plus(ms(400)),                   // T7 + T4
             },
         },
     },
@@ -207,17 +211,17 @@ pub(crate) static MODELS: &[Model] = &[
             }),
             // Inferred from the order of the table, and its note on T3 + T5 + T6.
             sequence: Sequence {
-                vdd_to_signal: Range::new(RAMP, ms(50)), // T1 + T2
-                signal_to_vled: ms(200),                 // T3
-                vled_to_pwm: RAMP + ms(10),              // T4 + T5
-                pwm_to_light: Range::at_least(ms(10)),   // T6
-                signal_to_light: 0,
-                dark_to_pwm_off: Range::ANY,            // T7
-                pwm_off_to_vled_off: ms(10),            // T8
-                vled_off_to_signal_off: RAMP + ms(200), // T9 + T10
-                dark_to_signal_off: 0,
-                signal_off_to_vdd_off: Range::new(0, ms(50)), // T11
-                vdd_off_to_on: RAMP + ms(400),                // T12 + T13
+                vdd_to_signal: Window::new(RAMP, ms(50)), // T1 + T2
+                signal_to_vled: ms(200),                  // T3
+                vled_to_pwm: RAMP.plus(ms(10)),           // T4 + T5
+                pwm_to_light: Window::at_least(ms(10)),   // T6
+                signal_to_light: Span::ZERO,
+                dark_to_pwm_off: Window::ANY,               // T7
+                pwm_off_to_vled_off: ms(10),                // T8
+                vled_off_to_signal_off: RAMP.plus(ms(200)), // T9 + T10
+                dark_to_signal_off: Span::ZERO,
+                signal_off_to_vdd_off: Window::at_most(ms(50)), // T11
+                vdd_off_to_on: RAMP.plus(ms(400)),              // T12 + T13
             },
         },
     },
@@ -247,17 +251,17 @@ pub(crate) static MODELS: &[Model] = &[
             led: None,
             // Partly inferred: the seven intervals follow the SPWG notebook sequence.
             sequence: Sequence {
-                vdd_to_signal: Range::new(RAMP, ms(50)), // T1 + T2
-                signal_to_vled: 0,
-                vled_to_pwm: 0,
-                pwm_to_light: Range::ANY,
+                vdd_to_signal: Window::new(RAMP, ms(50)), // T1 + T2
+                signal_to_vled: Span::ZERO,
+                vled_to_pwm: Span::ZERO,
+                pwm_to_light: Window::ANY,
                 signal_to_light: ms(200), // T5
-                dark_to_pwm_off: Range::ANY,
-                pwm_off_to_vled_off: 0,
-                vled_off_to_signal_off: 0,
-                dark_to_signal_off: ms(200),                  // T6
-                signal_off_to_vdd_off: Range::new(0, ms(50)), // T3
-                vdd_off_to_on: RAMP + ms(400),                // T7 + T4
+                dark_to_pwm_off: Window::ANY,
+                pwm_off_to_vled_off: Span::ZERO,
+                vled_off_to_signal_off: Span::ZERO,
+                dark_to_signal_off: ms(200),                    // T6
+                signal_off_to_vdd_off: Window::at_most(ms(50)), // T3
+                vdd_off_to_on: RAMP.plus(ms(400)),              // T7 + T4
             },
         },
     },
@@ -269,17 +273,17 @@ pub(crate) static UNKNOWN: Electrical = Electrical {
     vdd_mv: VDD_MV,
     led: None,
     sequence: Sequence {
-        vdd_to_signal: Range::new(RAMP + ms(5), ms(50)),
+        vdd_to_signal: Window::new(RAMP.plus(ms(5)), ms(50)),
         signal_to_vled: ms(200),
-        vled_to_pwm: RAMP + ms(10),
-        pwm_to_light: Range::new(ms(10), ms(180)),
+        vled_to_pwm: RAMP.plus(ms(10)),
+        pwm_to_light: Window::new(ms(10), ms(180)),
         signal_to_light: ms(300),
-        dark_to_pwm_off: Range::new(ms(10), ms(180)),
+        dark_to_pwm_off: Window::new(ms(10), ms(180)),
         pwm_off_to_vled_off: ms(10),
-        vled_off_to_signal_off: RAMP + ms(200),
+        vled_off_to_signal_off: RAMP.plus(ms(200)),
         dark_to_signal_off: ms(300),
-        signal_off_to_vdd_off: Range::new(500, ms(50)),
-        vdd_off_to_on: RAMP + ms(1000),
+        signal_off_to_vdd_off: Window::new(us(500), ms(50)),
+        vdd_off_to_on: RAMP.plus(ms(1000)),
     },
 };
 

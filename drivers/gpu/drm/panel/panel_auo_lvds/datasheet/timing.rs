@@ -5,7 +5,7 @@
 use crate::abstractions::mode::Mode;
 use kernel::{fmt, prelude::*};
 
-/// An inclusive range.
+/// An inclusive range, whose unit is in the name of its field or variable.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Range {
     pub(crate) min: u32,
@@ -45,15 +45,29 @@ impl fmt::Display for Range {
     }
 }
 
-/// A figure that is outside its range.
+/// One figure of a mode, beside its limit. It shows as a complaint about that.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct OutOfRange {
-    pub(crate) what: &'static str,
-    pub(crate) value: u32,
-    pub(crate) allowed: Range,
+pub(crate) struct Figure {
+    what: &'static str,
+    value: u32,
+    allowed: Range,
 }
 
-impl fmt::Display for OutOfRange {
+impl Figure {
+    pub(crate) const fn new(what: &'static str, value: u32, allowed: Range) -> Self {
+        Self {
+            what,
+            value,
+            allowed,
+        }
+    }
+
+    const fn is_legal(&self) -> bool {
+        self.allowed.contains(self.value)
+    }
+}
+
+impl fmt::Display for Figure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_fmt(fmt!(
             "its {} is {}, but must be {}",
@@ -86,42 +100,37 @@ impl TimingLimits {
         refresh_hz: Range::new(20, 240),
     };
 
-    /// Returns the first limit that `mode` breaks, but for the first `skipped` of those.
-    pub(crate) const fn fault(&self, mode: &Mode, mut skipped: usize) -> Option<OutOfRange> {
-        let figures = [
-            ("clock in kHz", mode.clock_khz, self.clock_khz),
-            ("horizontal total", mode.h.total() as u32, self.h_total),
-            ("vertical total", mode.v.total() as u32, self.v_total),
-            (
+    const fn figures(&self, mode: &Mode) -> [Figure; 5] {
+        [
+            Figure::new("clock in kHz", mode.clock_khz, self.clock_khz),
+            Figure::new("horizontal total", mode.h.total() as u32, self.h_total),
+            Figure::new("vertical total", mode.v.total() as u32, self.v_total),
+            Figure::new(
                 "product of the totals",
                 mode.frame_clocks(),
                 self.frame_clocks,
             ),
-            ("refresh rate in Hz", mode.refresh_hz(), self.refresh_hz),
-        ];
-        let mut rest = figures.as_slice();
-        while let &[(what, value, allowed), ref tail @ ..] = rest {
-            match skipped.checked_sub(1) {
-                _ if allowed.contains(value) => {}
-                Some(left) => skipped = left,
-                None => {
-                    return Some(OutOfRange {
-                        what,
-                        value,
-                        allowed,
-                    })
-                }
-            }
-            rest = tail;
-        }
-        None
+            Figure::new("refresh rate in Hz", mode.refresh_hz(), self.refresh_hz),
+        ]
     }
 
-    /// Returns the first limit that `mode` breaks.
-    pub(crate) const fn check(&self, mode: &Mode) -> Result<(), OutOfRange> {
-        match self.fault(mode, 0) {
-            Some(figure) => Err(figure),
-            None => Ok(()),
+    /// Returns each figure of `mode` that breaks its limit.
+    pub(crate) fn faults(&self, mode: &Mode) -> impl Iterator<Item = Figure> {
+        self.figures(mode)
+            .into_iter()
+            .filter(|figure| !figure.is_legal())
+    }
+
+    /// Returns the first of those. It loops by hand, so that the models are checked at compile time.
+    pub(crate) const fn check(&self, mode: &Mode) -> Result<(), Figure> {
+        let figures = self.figures(mode);
+        let mut rest = figures.as_slice();
+        while let [figure, later @ ..] = rest {
+            if !figure.is_legal() {
+                return Err(*figure);
+            }
+            rest = later;
         }
+        Ok(())
     }
 }

@@ -4,11 +4,12 @@
 
 use super::{
     property::{self, number_or_zero},
-    rail::Chain,
+    supply::Chain,
 };
 use crate::{
     abstractions::{of::Node, LINUX_SERIES},
     datasheet::{model::Model, timing::Range},
+    time::{ms, Span},
 };
 use kernel::prelude::*;
 
@@ -17,6 +18,9 @@ const LIKELY_VLED_MV: Range = Range::new(5_500, 21_000);
 
 /// Whether `pwm-backlight` switches its PWM off when dark even if nothing else can darken it.
 pub(crate) const ALWAYS_STOPS_PWM: bool = matches!(LINUX_SERIES, (6, ..3));
+
+/// The bytes of a device-tree cell.
+const CELL: usize = 4;
 
 /// `PWM_POLARITY_INVERTED`.
 const INVERTED: u32 = 1;
@@ -29,9 +33,9 @@ pub(crate) struct PwmBacklight {
     /// Whether an enable pin, rather than the PWM alone, starts and ends the light.
     pub(crate) has_enable_pin: bool,
     /// The sleep from the PWM's start to the enable pin's rise.
-    pub(crate) on_delay_ms: u32,
+    pub(crate) on_delay: Span,
     /// The sleep from the enable pin's fall to the PWM's end.
-    pub(crate) off_delay_ms: u32,
+    pub(crate) off_delay: Span,
     pub(crate) period_ns: Option<u32>,
     /// `None` if the PWM's provider has no cell for it.
     pub(crate) is_inverted: Option<bool>,
@@ -66,8 +70,8 @@ impl PwmBacklight {
         };
         Ok(Some(Self {
             has_enable_pin: property::has_gpio(node, c"enable-gpios", c"enable-gpio"),
-            on_delay_ms: number_or_zero(node, c"post-pwm-on-delay-ms"),
-            off_delay_ms: number_or_zero(node, c"pwm-off-delay-ms"),
+            on_delay: ms(number_or_zero(node, c"post-pwm-on-delay-ms")),
+            off_delay: ms(number_or_zero(node, c"pwm-off-delay-ms")),
             period_ns,
             is_inverted: cell(3).map(|flags| flags & INVERTED != 0),
             has_supply: property::has_supplier(node, c"power-supply"),
@@ -117,5 +121,12 @@ pub(super) fn led_enable_pin(panel: &Node) -> Option<&[u8]> {
 pub(super) fn own_pin(light: &Node) -> Option<&[u8]> {
     let pin = property::gpio(light, c"enable-gpios", c"enable-gpio")
         .or_else(|| property::gpio(light, c"gpios", c"gpio"))?;
-    pin.get(..pin.len().saturating_sub(4).max(8))
+    // A controller with one cell has no flags, and the phandle and the line must both stay.
+    pin.get(..pin.len().saturating_sub(CELL).max(2 * CELL))
+}
+
+/// Returns whether a list of GPIOs has `pin`, which is as [`own_pin`] returns it.
+pub(super) fn has_pin(list: &[u8], pin: &[u8]) -> bool {
+    let mut entries = list.chunks(pin.len().saturating_add(CELL));
+    entries.any(|entry| entry.starts_with(pin))
 }

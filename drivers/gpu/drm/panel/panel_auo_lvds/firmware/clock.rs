@@ -2,15 +2,12 @@
 
 //! Asking which pixel clock a transmitter makes for a mode.
 
-use super::host::Host;
+use super::transmitter::Transmitter;
 use crate::{
     abstractions::of::Node,
-    transmitter::{Clock, PixelSource},
+    quirks::{Clock, PixelSource, DSI_PIXEL_BITS},
 };
 use core::{cell::Cell, ffi::CStr};
-
-/// The bits of a pixel on a DSI link, as the bridges' drivers set it up.
-pub(crate) const DSI_PIXEL_BITS: u32 = 24;
 
 /// The bits that each LVDS pair carries in one cycle of its link's clock.
 pub(crate) const LVDS_CYCLE_BITS: u32 = 7;
@@ -64,18 +61,18 @@ impl Clocks for NodeClocks {
 
 /// The pixel clock that comes out for a mode's.
 #[derive(Clone, Copy)]
-pub(crate) struct Made {
+pub(crate) struct SentClock {
     /// To the nearest kilohertz.
     pub(crate) khz: u32,
     /// Whether it is the mode's, as nearly as the transmitter needs and a mode can say.
     pub(crate) is_as_asked: bool,
 }
 
-/// Returns what the host makes of a mode's clock, unless that cannot be known.
-pub(crate) fn made(host: &Host, clocks: &dyn Clocks, khz: u32) -> Option<Made> {
+/// Returns what the transmitter makes of a mode's clock, unless that cannot be known.
+pub(crate) fn sent(transmitter: &Transmitter, clocks: &dyn Clocks, khz: u32) -> Option<SentClock> {
     let asked = khz.checked_mul(1000)?;
     let mut is_usable = true;
-    let hz = match host.clock {
+    let hz = match transmitter.clock {
         Clock::Unknown => return None,
         Clock::Fixed(hz) => hz,
         Clock::Pixel(name) => clocks.round(name, asked)?,
@@ -89,22 +86,22 @@ pub(crate) fn made(host: &Host, clocks: &dyn Clocks, khz: u32) -> Option<Made> {
             rates.min_by_key(|rate| rate.abs_diff(asked))?
         }
         Clock::Serial(name, source) => {
-            let bit_rate = (asked / host.links()).checked_mul(LVDS_CYCLE_BITS)?;
+            let bit_rate = (asked / transmitter.links()).checked_mul(LVDS_CYCLE_BITS)?;
             let rate = clocks.round(name, bit_rate)?;
             is_usable = rate == bit_rate || source != PixelSource::RetuningSibling;
             let link_hz = rate / LVDS_CYCLE_BITS;
             match source == PixelSource::DerivedOrHalved && rate > bit_rate {
                 true => link_hz,
-                false => link_hz.checked_mul(host.links())?,
+                false => link_hz.checked_mul(transmitter.links())?,
             }
         }
         Clock::DsiDivider(name) => {
-            let lane_bits = DSI_PIXEL_BITS.checked_div(host.dsi?.lanes)?;
+            let lane_bits = DSI_PIXEL_BITS.checked_div(transmitter.dsi?.lanes)?;
             let fastest = clocks.parent_rate(name)?.checked_div(lane_bits)?;
             fastest.checked_div(fastest.checked_div(asked)?.clamp(1, 255))?
         }
     };
-    Some(Made {
+    Some(SentClock {
         khz: hz.saturating_add(500) / 1000,
         is_as_asked: is_usable && hz.abs_diff(asked) < 1000,
     })

@@ -11,7 +11,7 @@ use crate::{
         ddc::{EdidBlock, EXTENSION_COUNT},
         mode::{Axis, Mode},
     },
-    datasheet::timing::{OutOfRange, TimingLimits},
+    datasheet::timing::{Figure, TimingLimits},
 };
 use kernel::{fmt, prelude::*};
 
@@ -23,14 +23,17 @@ const MONITOR_WIDTH_CM: u8 = 38;
 
 type Descriptor = [u8; 18];
 
+/// What came of asking for an EDID: `None` if there is nowhere to ask.
+pub(crate) type EdidReading = Option<Result<Edid, Fault>>;
+
 /// Why an EDID gives no mode.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Fault {
     /// The I2C transfer failed.
     Bus(Error),
     /// The text says it all.
-    Plain(&'static str),
-    Implausible(OutOfRange),
+    Other(&'static str),
+    Implausible(Figure),
 }
 
 impl fmt::Display for Fault {
@@ -40,7 +43,7 @@ impl fmt::Display for Fault {
                 "no answer from an EEPROM at 0x50 on ddc-i2c-bus (error {})",
                 error.to_errno()
             )),
-            Self::Plain(what) => f.write_str(what),
+            Self::Other(what) => f.write_str(what),
             Self::Implausible(figure) => figure.fmt(f),
         }
     }
@@ -79,7 +82,7 @@ impl Edid {
                 block[127].wrapping_add(core::mem::take(&mut block[EXTENSION_COUNT as usize]));
             return Ok(Self { block, is_monitor });
         };
-        Err(Fault::Plain(fault))
+        Err(Fault::Other(fault))
     }
 
     pub(crate) fn block(&self) -> &EdidBlock {
@@ -169,9 +172,9 @@ impl Edid {
         let t = self
             .timings()
             .next()
-            .ok_or(Fault::Plain("it has no detailed timing"))?;
+            .ok_or(Fault::Other("it has no detailed timing"))?;
         if t[17] & 0x80 != 0 {
-            return Err(Fault::Plain("its timing is interlaced"));
+            return Err(Fault::Other("its timing is interlaced"));
         }
         let high_bits = |shift: u8| (t[11] >> shift) & 3;
         let (h, h_is_mended) = axis(
@@ -242,5 +245,5 @@ fn axis(
             });
         }
     };
-    Err(Fault::Plain(fault))
+    Err(Fault::Other(fault))
 }

@@ -8,12 +8,12 @@
 pub(crate) mod backlight;
 pub(crate) mod clock;
 pub(crate) mod edid;
-pub(crate) mod host;
 pub(crate) mod property;
-pub(crate) mod rail;
 pub(crate) mod settings;
+pub(crate) mod supply;
 pub(crate) mod timing;
-mod unread;
+pub(crate) mod transmitter;
+mod unknown_names;
 
 use crate::{
     abstractions::of::Node,
@@ -21,25 +21,25 @@ use crate::{
     warnings::Warnings,
 };
 use backlight::PwmBacklight;
-use host::Host;
 use kernel::prelude::*;
-use rail::{Chain, Rail};
 use settings::Settings;
+use supply::{Chain, SupplyInfo};
 use timing::Timing;
+use transmitter::Transmitter;
 
 /// What the device tree says of a panel and its wiring. The default is a node with nothing in it.
 #[derive(Default)]
 pub(crate) struct Firmware {
     /// The model that the compatible names.
-    pub(crate) named: Option<&'static Model>,
+    pub(crate) named_model: Option<&'static Model>,
     pub(crate) settings: Settings,
     pub(crate) timing: Option<Timing>,
-    pub(crate) host: Host,
-    pub(crate) vdd: Option<Rail>,
-    pub(crate) vled: Option<Rail>,
-    pub(crate) vedid: Option<Rail>,
+    pub(crate) transmitter: Transmitter,
+    pub(crate) vdd: Option<SupplyInfo>,
+    pub(crate) vled: Option<SupplyInfo>,
     /// Whether switching `vedid` on can power the panel.
     pub(crate) vedid_needs_vdd: bool,
+    /// Whether `enable-gpios` switches VDD.
     pub(crate) has_enable_pin: bool,
     pub(crate) has_dcr_pin: bool,
     /// Whether the light's enable pin is this driver's to switch.
@@ -66,78 +66,91 @@ pub(crate) struct Suppliers {
     pub(crate) ddc: Option<Node>,
 }
 
-/// Reads how a panel is wired, which is all that it takes to claim its resources.
-#[inline(never)]
-pub(crate) fn read(node: &Node) -> Result<(KBox<Firmware>, Suppliers)> {
-    let mut suppliers = Suppliers {
-        vdd: Chain::read(node, c"power-supply")?,
-        vled: Chain::read(node, c"vled-supply")?,
-        vled_is_backlights: false,
-        vedid: Chain::read(node, c"vedid-supply")?,
-        backlight: property::has_supplier(node, c"backlight").then(|| node.follow(c"backlight")),
-        ddc: node.follow(c"ddc-i2c-bus").filter(Node::is_available),
-    };
-    let vdd = suppliers.vdd.as_ref();
-    let light = suppliers.backlight.as_ref().and_then(Option::as_ref);
-    let pwm = light.map(PwmBacklight::read).transpose()?.flatten();
-    let named = datasheet::by_compatible(|name| node.compatibility(name));
-    let enable = property::gpio(node, c"enable-gpios", c"enable-gpio");
-    let reset = property::gpio(node, c"reset-gpios", c"reset-gpio");
-    let dcr = property::gpio(node, c"dcr-gpios", c"dcr-gpio");
-    let lights = light.and_then(backlight::own_pin);
-    let is_lights = |pins: &[u8]| {
-        let entries = |pin: &[u8]| pins.chunks(pin.len().saturating_add(4));
-        lights.is_some_and(|pin| entries(pin).any(|entry| entry.starts_with(pin)))
-    };
-    let has_led_enable_pin = backlight::led_enable_pin(node).is_some_and(|pin| !is_lights(pin));
-    let lights_vled = match (light, &pwm, &suppliers.vled) {
-        (Some(light), Some(_), None) => backlight::vled_of(light, vdd, named)?,
-        _ => None,
-    };
-    let can_darken = has_led_enable_pin || pwm.as_ref().is_some_and(|pwm| pwm.has_enable_pin);
-    let vled_is_the_light = lights_vled.is_some() && !can_darken;
-    if lights_vled.is_some() && can_darken {
-        (suppliers.vled, suppliers.vled_is_backlights) = (lights_vled, true);
+impl Suppliers {
+    fn read(node: &Node) -> Result<Self> {
+        Ok(Self {
+            vdd: Chain::read(node, c"power-supply")?,
+            vled: Chain::read(node, c"vled-supply")?,
+            vled_is_backlights: false,
+            vedid: Chain::read(node, c"vedid-supply")?,
+            backlight: property::has_supplier(node, c"backlight")
+                .then(|| node.follow(c"backlight")),
+            ddc: node.follow(c"ddc-i2c-bus").filter(Node::is_available),
+        })
     }
-    let firmware = Firmware {
-        named,
-        settings: Settings::default(),
-        timing: None,
-        host: Host::read(node)?,
-        vdd: vdd.map(Chain::rail),
-        vled: suppliers.vled.as_ref().map(Chain::rail),
-        vedid: suppliers.vedid.as_ref().map(Chain::rail),
-        vedid_needs_vdd: vdd
-            .zip(suppliers.vedid.as_ref())
-            .is_some_and(|(vdd, vedid)| vdd.is_switched_by(vedid)),
-        has_enable_pin: enable.is_some(),
-        has_dcr_pin: dcr.is_some(),
-        has_led_enable_pin,
-        vled_is_the_light,
-        wants_backlights_pin: [enable, reset, dcr].into_iter().flatten().any(is_lights),
-        shares_backlight: light.is_some() && node.shares(c"backlight"),
-        pwm,
-    };
-    Ok((KBox::new(firmware, GFP_KERNEL)?, suppliers))
 }
 
 impl Firmware {
+    /// Reads how a panel is wired, which is all that it takes to claim its resources.
+    pub(crate) fn read_wiring(node: &Node) -> Result<(KBox<Self>, Suppliers)> {
+        let mut suppliers = Suppliers::read(node)?;
+        let named_model = datasheet::by_compatible(|name| node.compatibility(name));
+        let vdd = suppliers.vdd.as_ref();
+        let light = suppliers.backlight.as_ref().and_then(Option::as_ref);
+        let pwm = light.map(PwmBacklight::read).transpose()?.flatten();
+
+        let enable = property::gpio(node, c"enable-gpios", c"enable-gpio");
+        let reset = property::gpio(node, c"reset-gpios", c"reset-gpio");
+        let dcr = property::gpio(node, c"dcr-gpios", c"dcr-gpio");
+        let backlights_pin = light.and_then(backlight::own_pin);
+        let has_backlights_pin =
+            |list| backlights_pin.is_some_and(|pin| backlight::has_pin(list, pin));
+        let has_led_enable_pin =
+            backlight::led_enable_pin(node).is_some_and(|list| !has_backlights_pin(list));
+
+        // Many trees give VLED to the backlight. We switch it too, so that it leads the PWM.
+        let backlights_vled = match (light, &pwm, &suppliers.vled) {
+            (Some(light), Some(_), None) => backlight::vled_of(light, vdd, named_model)?,
+            _ => None,
+        };
+        let light_has_pin =
+            has_led_enable_pin || pwm.as_ref().is_some_and(|pwm| pwm.has_enable_pin);
+        let vled_is_the_light = backlights_vled.is_some() && !light_has_pin;
+        if backlights_vled.is_some() && light_has_pin {
+            suppliers.vled = backlights_vled;
+            suppliers.vled_is_backlights = true;
+        }
+
+        let vedid = suppliers.vedid.as_ref();
+        let firmware = Self {
+            named_model,
+            settings: Settings::default(),
+            timing: None,
+            transmitter: Transmitter::read(node)?,
+            vdd: vdd.map(Chain::info),
+            vled: suppliers.vled.as_ref().map(Chain::info),
+            vedid_needs_vdd: vdd
+                .zip(vedid)
+                .is_some_and(|(vdd, vedid)| vdd.is_switched_by(vedid)),
+            has_enable_pin: enable.is_some(),
+            has_dcr_pin: dcr.is_some(),
+            has_led_enable_pin,
+            vled_is_the_light,
+            wants_backlights_pin: [enable, reset, dcr]
+                .into_iter()
+                .flatten()
+                .any(has_backlights_pin),
+            shares_backlight: light.is_some() && node.shares(c"backlight"),
+            pwm,
+        };
+        Ok((KBox::new(firmware, GFP_KERNEL)?, suppliers))
+    }
+
     pub(crate) fn switches_vdd(&self) -> bool {
         self.has_enable_pin || self.vdd.is_some_and(|vdd| vdd.is_switched)
     }
 
     /// Reads the rest of the node. What is malformed is reported, and reads as absent.
-    #[inline(never)]
     pub(crate) fn read_settings(
         &mut self,
         node: &Node,
         suppliers: &Suppliers,
         warnings: &mut Warnings,
     ) -> Result {
-        unread::report(node, &unread::PANEL, "the node", warnings);
+        unknown_names::report(node, &unknown_names::PANEL, "the node", warnings);
         if suppliers.ddc.is_none() && property::has_supplier(node, c"ddc-i2c-bus") {
             warnings.ignore("ddc-i2c-bus", "it must point to an enabled I2C bus");
-        } else if suppliers.ddc.is_none() && self.vedid.is_some() {
+        } else if suppliers.ddc.is_none() && suppliers.vedid.is_some() {
             warnings.ignore("vedid-supply", "there is no ddc-i2c-bus to read; remove it");
         }
         if !self.has_led_enable_pin && backlight::led_enable_pin(node).is_some() {
@@ -150,14 +163,14 @@ impl Firmware {
         for name in [c"dcr-gpios", c"led-enable-gpios", c"reset-gpios"] {
             if property::has_more_gpios(node, name) {
                 let name = property::text(name.to_bytes());
-                warnings.add(fmt!(
+                warnings.warn(fmt!(
                     "ignoring all but the first entry of {}; list the others in enable-gpios",
                     name
                 ));
             }
         }
         self.settings = Settings::read(node, warnings)?;
-        self.timing = Timing::read(node, self.named.is_none(), warnings);
+        self.timing = Timing::read(node, self.named_model.is_none(), warnings);
         Ok(())
     }
 }

@@ -72,7 +72,7 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub(super) fn reject(&mut self, name: &CStr, allowed: &dyn fmt::Display) {
-        self.warnings.add(fmt!(
+        self.warnings.warn(fmt!(
             "{} is {}, but must be {}; {}",
             text(name.to_bytes()),
             Shown(self.node.property(name)),
@@ -96,7 +96,6 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads one cell, or the typical one of a minimum, typical and maximum.
-    #[inline(never)]
     pub(super) fn number(&mut self, name: &CStr, allowed: Range) -> Option<u32> {
         let value = self.node.property(name)?;
         let typical = value.get(4..8).filter(|_| value.len() == 12);
@@ -107,17 +106,22 @@ impl<'a> Reader<'a> {
         number
     }
 
-    /// Returns which of `numbers` a property is. `allowed` lists them in words.
-    #[inline(never)]
-    pub(super) fn choice(&mut self, name: &CStr, allowed: &str, numbers: &[u32]) -> Option<usize> {
+    /// Returns what a property's number means, by a table of `meanings`. `allowed` lists the
+    /// numbers in words.
+    pub(super) fn choice<T: Copy>(
+        &mut self,
+        name: &CStr,
+        allowed: &str,
+        meanings: &[(u32, T)],
+    ) -> Option<T> {
         self.parse(name, allowed, |value| {
-            numbers
-                .iter()
-                .position(|&number| Some(number) == cell(value))
+            let given = cell(value)?;
+            let found = meanings.iter().find(|(number, _)| *number == given);
+            found.map(|&(_, meaning)| meaning)
         })
     }
 
-    #[inline(never)]
+    /// Returns whether a property that takes no value is there.
     pub(super) fn flag(&mut self, name: &CStr) -> bool {
         self.parse(name, "empty", |value| value.is_empty().then_some(()))
             .is_some()

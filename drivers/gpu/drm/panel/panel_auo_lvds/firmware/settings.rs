@@ -8,9 +8,11 @@ use crate::{
         connector::{BusFormat, Orientation},
         of::Node,
     },
-    datasheet::{model::ms, timing::Range},
+    datasheet::timing::Range,
+    time::{ms, Span},
     warnings::Warnings,
 };
+use core::ffi::CStr;
 use kernel::prelude::*;
 
 const FORMATS: [BusFormat; 3] = [BusFormat::Jeida18, BusFormat::Vesa24, BusFormat::Jeida24];
@@ -28,15 +30,17 @@ pub(crate) fn mapping_name(format: BusFormat) -> &'static str {
     }
 }
 
-/// The least times that vendors' kernels read from the node, in microseconds, or 0.
+/// The least times that vendors' kernels read from the node, or zero.
 #[derive(Default)]
-pub(crate) struct Delays {
-    pub(crate) vdd_to_signal: u32,
-    pub(crate) signal_to_light: u32,
-    pub(crate) dark_to_signal_off: u32,
-    pub(crate) vdd_off_to_on: u32,
+pub(crate) struct ExtraDelays {
+    pub(crate) vdd_to_signal: Span,
+    pub(crate) signal_to_light: Span,
+    pub(crate) dark_to_signal_off: Span,
+    pub(crate) vdd_off_to_on: Span,
 }
 
+/// Each field is one property. A new one is read in [`Settings::read`], and listed in
+/// `unknown_names::PANEL` and in the binding.
 #[derive(Default)]
 pub(crate) struct Settings {
     pub(crate) label: KVec<u8>,
@@ -53,7 +57,7 @@ pub(crate) struct Settings {
     /// The VDD that a panel with no descriptor is made for.
     pub(crate) vdd_mv: Option<u32>,
     pub(crate) dynamic_contrast: bool,
-    pub(crate) delays: Delays,
+    pub(crate) delays: ExtraDelays,
 }
 
 fn data_mapping(value: &[u8]) -> Option<BusFormat> {
@@ -81,15 +85,36 @@ pub(super) fn rockchip_format(node: &Node) -> Option<BusFormat> {
     }
 }
 
-/// Returns the value that stands for one of [`Reader::choice`]'s numbers.
-fn pick<T: Copy>(index: Option<usize>, values: &[T]) -> Option<T> {
-    values.get(index?).copied()
+impl ExtraDelays {
+    fn read(reader: &mut Reader<'_>) -> Self {
+        let mut delay = |name| {
+            let given = reader.number(name, Range::new(0, LONGEST_DELAY_MS));
+            given.map_or(Span::ZERO, ms)
+        };
+        Self {
+            vdd_to_signal: delay(c"prepare-delay-ms"),
+            signal_to_light: delay(c"enable-delay-ms"),
+            dark_to_signal_off: delay(c"disable-delay-ms"),
+            vdd_off_to_on: delay(c"unprepare-delay-ms"),
+        }
+    }
+}
+
+fn length_mm(reader: &mut Reader<'_>, name: &CStr) -> Option<u16> {
+    reader.number(name, Range::new(1, 2000))?.try_into().ok()
 }
 
 impl Settings {
     pub(super) fn read(node: &Node, warnings: &mut Warnings) -> Result<Self> {
-        use Orientation::{BottomUp, LeftUp, Normal, RightUp};
-        const CODES: [u32; 3] = [FORMATS[0] as u32, FORMATS[1] as u32, FORMATS[2] as u32];
+        const ROTATIONS: &[(u32, Orientation)] = &[
+            (0, Orientation::Normal),
+            (90, Orientation::RightUp),
+            (180, Orientation::BottomUp),
+            (270, Orientation::LeftUp),
+        ];
+        const VDD_MV: &[(u32, u32)] =
+            &[(3_300_000, 3_300), (5_000_000, 5_000), (12_000_000, 12_000)];
+        let bus_formats = FORMATS.map(|format| (format as u32, format));
 
         let mut reader = Reader {
             node,
@@ -99,48 +124,36 @@ impl Settings {
         let mut label = KVec::new();
         let text = reader.parse(c"label", "one string", property::string);
         label.extend_from_slice(property::text(text.unwrap_or(&[])), GFP_KERNEL)?;
-        let mut delay = |name| {
-            let given = reader.number(name, Range::new(0, LONGEST_DELAY_MS));
-            ms(given.unwrap_or(0))
-        };
-        let delays = Delays {
-            vdd_to_signal: delay(c"prepare-delay-ms"),
-            signal_to_light: delay(c"enable-delay-ms"),
-            dark_to_signal_off: delay(c"disable-delay-ms"),
-            vdd_off_to_on: delay(c"unprepare-delay-ms"),
-        };
+        let delays = ExtraDelays::read(&mut reader);
+
+        // This only reports a bad value. The format comes from the two properties together.
         reader.parse(c"rockchip,data-mapping", "jeida or vesa", rockchip_mapping);
-        let width = reader.choice(c"rockchip,data-width", "18 or 24", &[18, 24]);
+        let rockchip_format = rockchip_format(node);
         // Without a mapping, the width still gives the depth.
-        let width = width.filter(|_| rockchip_format(node).is_none());
-        let mut length = |name| reader.number(name, Range::new(1, 2000)).map(|mm| mm as u16);
+        let rockchip_bpc = reader
+            .choice(c"rockchip,data-width", "18 or 24", &[(18, 6), (24, 8)])
+            .filter(|_| rockchip_format.is_none());
+
         Ok(Self {
             label,
-            width_mm: length(c"width-mm"),
-            height_mm: length(c"height-mm"),
-            orientation: pick(
-                reader.choice(c"rotation", "0, 90, 180 or 270", &[0, 90, 180, 270]),
-                &[Normal, RightUp, BottomUp, LeftUp],
-            ),
+            width_mm: length_mm(&mut reader, c"width-mm"),
+            height_mm: length_mm(&mut reader, c"height-mm"),
+            orientation: reader.choice(c"rotation", "0, 90, 180 or 270", ROTATIONS),
             data_mapping: reader.parse(
                 c"data-mapping",
                 "jeida-18, jeida-24 or vesa-24",
                 data_mapping,
             ),
-            bus_format: pick(
-                reader.choice(c"bus-format", "0x1010, 0x1011 or 0x1012", &CODES),
-                &FORMATS,
-            ),
-            rockchip_format: rockchip_format(node),
-            bpc: pick(reader.choice(c"bpc", "6 or 8", &[6, 8]).or(width), &[6, 8]),
+            bus_format: reader.choice(c"bus-format", "0x1010, 0x1011 or 0x1012", &bus_formats),
+            rockchip_format,
+            bpc: reader
+                .choice(c"bpc", "6 or 8", &[(6, 6), (8, 8)])
+                .or(rockchip_bpc),
             data_mirror: reader.flag(c"data-mirror"),
-            vdd_mv: pick(
-                reader.choice(
-                    c"panel-vdd-microvolt",
-                    "3300000, 5000000 or 12000000",
-                    &[3_300_000, 5_000_000, 12_000_000],
-                ),
-                &[3_300, 5_000, 12_000],
+            vdd_mv: reader.choice(
+                c"panel-vdd-microvolt",
+                "3300000, 5000000 or 12000000",
+                VDD_MV,
             ),
             dynamic_contrast: reader.flag(c"auo,dynamic-contrast"),
             delays,

@@ -2,7 +2,7 @@
 
 //! The `panel-timing` node, or the native mode of `display-timings`.
 
-use super::{property::Reader, unread};
+use super::{property::Reader, unknown_names};
 use crate::{
     abstractions::{
         connector::{ClockEdge, DataEnable},
@@ -17,22 +17,30 @@ use core::ffi::CStr;
 /// Small enough for four of them to add up within a mode's 16 bits.
 const LONGEST: u32 = 8191;
 
-/// The names of an axis's active part, front porch, sync length, back porch and polarity.
-type AxisNames = [&'static CStr; 5];
-const HORIZONTAL: AxisNames = [
-    c"hactive",
-    c"hfront-porch",
-    c"hsync-len",
-    c"hback-porch",
-    c"hsync-active",
-];
-const VERTICAL: AxisNames = [
-    c"vactive",
-    c"vfront-porch",
-    c"vsync-len",
-    c"vback-porch",
-    c"vsync-active",
-];
+/// The properties of one axis.
+struct AxisNames {
+    active: &'static CStr,
+    front: &'static CStr,
+    sync: &'static CStr,
+    back: &'static CStr,
+    polarity: &'static CStr,
+}
+
+const HORIZONTAL: AxisNames = AxisNames {
+    active: c"hactive",
+    front: c"hfront-porch",
+    sync: c"hsync-len",
+    back: c"hback-porch",
+    polarity: c"hsync-active",
+};
+
+const VERTICAL: AxisNames = AxisNames {
+    active: c"vactive",
+    front: c"vfront-porch",
+    sync: c"vsync-len",
+    back: c"vback-porch",
+    polarity: c"vsync-active",
+};
 
 /// Reads a figure that a mode cannot do without.
 fn required(reader: &mut Reader<'_>, name: &CStr, allowed: Range) -> Option<u32> {
@@ -67,29 +75,31 @@ pub(super) fn with_sync_and_porches(axis: Axis) -> Axis {
 }
 
 /// Reports every fault, and not only the first.
-#[inline(never)]
 fn axis(reader: &mut Reader<'_>, names: &AxisNames, is_last_resort: bool) -> Option<Axis> {
-    let [active, front, sync, back, polarity] = *names;
-    let active = required(reader, active, Range::new(64, LONGEST));
+    let active = required(reader, names.active, Range::new(64, LONGEST));
     let mut blanking = |name| match is_last_resort && !reader.node.has(name) {
         true => Some(0),
         false => required(reader, name, Range::new(0, LONGEST)),
     };
-    let lengths = (blanking(front), blanking(sync), blanking(back));
-    let sync_high = is_high(reader, polarity);
-    let (Some(front), Some(sync_length), Some(back)) = lengths else {
-        return None;
+    let (front, sync, back) = (
+        blanking(names.front),
+        blanking(names.sync),
+        blanking(names.back),
+    );
+    let sync_high = match reader.node.has(names.polarity) {
+        true => is_high(reader, names.polarity),
+        false => Some(false),
     };
-    if front | sync_length | back == 0 {
-        reader.reject(sync, &Range::new(1, LONGEST));
+    if [front, sync, back] == [Some(0); 3] {
+        reader.reject(names.sync, &Range::new(1, LONGEST));
         return None;
     }
     Some(with_sync_and_porches(Axis {
         active: active? as u16,
-        front: front as u16,
-        sync: sync_length as u16,
-        back: back as u16,
-        sync_high: sync_high.or((!reader.node.has(polarity)).then_some(false))?,
+        front: front? as u16,
+        sync: sync? as u16,
+        back: back? as u16,
+        sync_high: sync_high?,
     }))
 }
 
@@ -112,7 +122,12 @@ fn find(panel: &Node, warnings: &mut Warnings) -> Option<(&'static str, Node)> {
         return Some(("panel-timing", node));
     }
     let list = list?;
-    unread::report(&list, &unread::LIST_OF_TIMINGS, "display-timings", warnings);
+    unknown_names::report(
+        &list,
+        &unknown_names::LIST_OF_TIMINGS,
+        "display-timings",
+        warnings,
+    );
     let native = list.follow(c"native-mode");
     if native.is_none() && list.has(c"native-mode") {
         warnings.ignore("native-mode", "it must point to a timing");
@@ -125,14 +140,13 @@ fn find(panel: &Node, warnings: &mut Warnings) -> Option<(&'static str, Node)> {
 impl Timing {
     /// If it `is_last_resort`, a porch or a pulse that is left out counts as 0. A model's own mode
     /// is better than that.
-    #[inline(never)]
     pub(super) fn read(
         panel: &Node,
         is_last_resort: bool,
         warnings: &mut Warnings,
     ) -> Option<Self> {
         let (origin, node) = find(panel, warnings)?;
-        unread::report(&node, &unread::TIMING, origin, warnings);
+        unknown_names::report(&node, &unknown_names::TIMING, origin, warnings);
         let mut reader = Reader {
             node: &node,
             warnings,

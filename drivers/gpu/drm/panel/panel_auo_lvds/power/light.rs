@@ -2,10 +2,7 @@
 
 //! The light: a backlight, an enable pin of the panel's own, both, or neither.
 
-use super::{
-    sequencer::{Gaps, ATTEMPTS},
-    supplier::supplier_error,
-};
+use super::{board::BacklightDelays, light_gate::LightGate, supplier::supplier_error};
 use crate::{
     abstractions::{
         backlight::Backlight,
@@ -13,8 +10,9 @@ use crate::{
         clock,
         gpio::Output,
     },
-    datasheet::{model::Sequence, models::UNKNOWN},
+    datasheet::{models::UNKNOWN, sequence::Sequence},
     firmware::{backlight::PwmBacklight, Firmware, Suppliers},
+    time::{self, ms, us, Span},
 };
 use kernel::{
     device::{Bound, Device},
@@ -23,83 +21,40 @@ use kernel::{
 
 const PROPERTY: &str = "led-enable-gpios";
 
-/// What a change of the backlight has to pass.
-#[derive(Default)]
-struct Gate {
-    /// The backlight's own flag will not do: any framebuffer or other panel can clear that.
-    is_open: bool,
-    /// `None` after a write to the pin that failed, and so may or may not have gone through.
-    is_lit: Option<bool>,
-    least_level: u32,
-    pin: Option<Output>,
-    /// The sleeps between the backlight's change and the pin's, on the way up and down.
-    lead: u32,
-    trail: u32,
-}
+/// Bounds on what is believed of a `pwm-backlight`'s node, which may hold any number.
+const LONGEST_DELAY: Span = ms(1000);
+const LONGEST_PERIOD: Span = ms(20);
 
-impl Gate {
-    fn set(&mut self, on: bool) -> Result {
-        let mut write = || self.pin.as_mut().map_or(Ok(()), |pin| pin.set(on));
-        let result = (1..ATTEMPTS).fold(write(), |result, _| result.or_else(|_| write()));
-        self.is_lit = result.is_ok().then_some(on);
-        result
-    }
-}
-
-/// Brightness 0 and `bl_power` come this way too, so they keep the same gaps as a blank.
-impl Around for Gate {
-    fn allows_light(&self) -> bool {
-        self.is_open
-    }
-
-    fn least_brightness(&self) -> u32 {
-        self.least_level
-    }
-
-    fn update(&mut self, wants_light: bool, apply: &dyn Fn() -> Result) -> Result {
-        if self.is_lit == Some(wants_light) {
-            apply()
-        } else if wants_light {
-            apply()?;
-            clock::sleep(self.lead);
-            self.set(true)
-        } else {
-            let lowered = self.set(false);
-            clock::sleep(self.trail);
-            apply().and(lowered)
-        }
-    }
-}
-
-enum Path {
-    /// Everyone's changes pass the gate.
-    Hooked(Hook<Gate>),
-    /// Only ours do: there is no backlight, or another panel must be able to light it too.
-    Direct(Gate, Option<Backlight>),
+/// Whose changes of the backlight pass the gate.
+enum Gating {
+    /// Everyone's, through a hook on the backlight.
+    Hooked(Hook<LightGate>),
+    /// Only ours: there is no backlight, or another panel must be able to light it too.
+    Direct(LightGate, Option<Backlight>),
 }
 
 pub(super) struct Light {
-    path: Path,
-    has_pin: bool,
+    gating: Gating,
     /// What the backlight's driver takes by itself.
-    gaps: Gaps,
-    /// A gate that is always open, which gives a shared backlight its least level.
-    shared: Option<Hook<Gate>>,
+    backlights_own_delays: BacklightDelays,
+    /// Keeps a backlight that another panel shares from going below the least level.
+    least_level_hook: Option<Hook<LightGate>>,
 }
 
-fn gaps_of(light: &PwmBacklight, panel_has_pin: bool) -> Gaps {
+fn delays_of(pwm: &PwmBacklight, panel_has_pin: bool) -> BacklightDelays {
     // Its sleeps lie between the PWM and an enable pin, whichever of us has that.
-    let sleep = |ms: u32| match light.has_enable_pin || panel_has_pin {
-        true => clock::least_msleep(ms.min(1000) as u16) as u32,
-        false => 0,
+    let sleep = |delay: Span| match pwm.has_enable_pin || panel_has_pin {
+        true => us(clock::least_msleep(delay.min(LONGEST_DELAY).as_millis() as u16) as u32),
+        false => Span::ZERO,
     };
-    Gaps {
-        pwm_to_light: sleep(light.on_delay_ms),
-        dark_to_pwm_off: sleep(light.off_delay_ms),
-        pwm_latency: match light.has_enable_pin {
-            true => 0,
+    let period = us(pwm.period_ns.unwrap_or(0).div_ceil(1000));
+    BacklightDelays {
+        pwm_to_light: sleep(pwm.on_delay),
+        dark_to_pwm_off: sleep(pwm.off_delay),
+        pwm_latency: match pwm.has_enable_pin {
+            true => Span::ZERO,
             // It leaves the PWM running at no duty, and a new duty holds from the end of a period.
-            false => light.period_ns.unwrap_or(0).div_ceil(1000).min(20_000),
+            false => period.min(LONGEST_PERIOD),
         },
     }
 }
@@ -112,127 +67,128 @@ impl Light {
         suppliers: &Suppliers,
     ) -> Result<Self> {
         let failed = |error| supplier_error(dev, "backlight", error);
-        let get = |node: &Option<_>| Backlight::get(node.as_ref().ok_or(EINVAL)?);
-        let backlight = (suppliers.backlight.as_ref().map(get).transpose()).map_err(failed)?;
-        let has_pin = firmware.has_led_enable_pin;
-        let pin = match has_pin {
+        let backlight = match &suppliers.backlight {
+            Some(Some(node)) => Some(Backlight::get(node).map_err(failed)?),
+            Some(None) => return Err(failed(EINVAL)),
+            None => None,
+        };
+        let pin = match firmware.has_led_enable_pin {
             true => Output::get_as_is(dev, c"led-enable")
                 .map_err(|error| supplier_error(dev, PROPERTY, error))?,
             false => None,
         };
+        let backlights_own_delays = match &firmware.pwm {
+            Some(pwm) => delays_of(pwm, pin.is_some()),
+            None => BacklightDelays::default(),
+        };
+
         let is_lit = pin.as_ref().is_none_or(Output::is_surely_active)
             && backlight.as_ref().is_none_or(Backlight::is_lit);
-        let gate = Gate {
-            // Or a change of brightness during the probe would darken the bootloader's picture.
-            is_open: is_lit,
-            is_lit: Some(is_lit),
-            pin,
-            ..Gate::default()
-        };
-        let path = match backlight {
+        let gate = LightGate::new(dev, pin, is_lit);
+        let gating = match backlight {
             Some(backlight) if !firmware.shares_backlight => {
-                Path::Hooked(Hook::new(backlight, gate).map_err(failed)?)
+                Gating::Hooked(Hook::new(backlight, gate).map_err(failed)?)
             }
-            backlight => Path::Direct(gate, backlight),
+            backlight => Gating::Direct(gate, backlight),
         };
-        let gaps = firmware
-            .pwm
-            .as_ref()
-            .map_or(Gaps::default(), |pwm| gaps_of(pwm, has_pin));
         Ok(Self {
-            path,
-            has_pin,
-            gaps,
-            shared: None,
+            gating,
+            backlights_own_delays,
+            least_level_hook: None,
         })
     }
 
-    pub(super) fn has_switch(&self) -> bool {
-        self.has_pin || self.backlight().is_some()
-    }
-
     pub(super) fn backlight(&self) -> Option<&Backlight> {
-        match &self.path {
-            Path::Hooked(hook) => Some(hook.backlight()),
-            Path::Direct(_, backlight) => backlight.as_ref(),
+        match &self.gating {
+            Gating::Hooked(hook) => Some(hook.backlight()),
+            Gating::Direct(_, backlight) => backlight.as_ref(),
         }
     }
 
-    fn with_gate<R>(&mut self, f: impl FnOnce(&mut Gate) -> R) -> R {
-        match &mut self.path {
-            Path::Hooked(hook) => hook.with(f),
-            Path::Direct(gate, _) => f(gate),
+    fn with_gate<R>(&mut self, f: impl FnOnce(&mut LightGate) -> R) -> R {
+        match &mut self.gating {
+            Gating::Hooked(hook) => hook.with(f),
+            Gating::Direct(gate, _) => f(gate),
         }
     }
 
-    /// Drives the enable pin to the level that it is taken to have.
-    pub(super) fn settle(&mut self, dev: &Device<Bound>) -> Result {
+    /// Returns whether there is a backlight or an enable pin.
+    pub(super) fn has_switch(&mut self) -> bool {
+        self.backlight().is_some() || self.with_gate(|gate| gate.pin.is_some())
+    }
+
+    /// Returns whether the backlight and the enable pin are on, as far as the board has them. On a
+    /// board with neither this says nothing, and the caller has to look at VLED.
+    pub(super) fn is_lit(&mut self) -> bool {
+        self.with_gate(|gate| gate.is_lit == Some(true))
+    }
+
+    /// Makes the enable pin an output, at the level that [`Self::claim`] took it to have.
+    pub(super) fn start_driving_pin(&mut self, dev: &Device<Bound>) -> Result {
         let is_lit = self.is_lit();
         self.set_pin(is_lit)
             .map_err(|error| supplier_error(dev, PROPERTY, error))?;
-        // It may have been active unseen, and the PWM is stopped next.
+        // A pin that reads low may have been active all the same, and the PWM is stopped next.
         if !is_lit && self.backlight().is_some_and(Backlight::is_lit) {
-            clock::sleep(UNKNOWN.sequence.dark_to_pwm_off.min);
+            time::sleep(UNKNOWN.sequence.dark_to_pwm_off.min);
         }
         Ok(())
     }
 
-    /// Makes the sequence's gaps from now on, if the pin is ours, and returns what
-    /// [`Self::set`] then takes in all; or `None` if there is nothing to switch.
-    pub(super) fn keep(&mut self, sequence: &Sequence) -> Option<Gaps> {
-        let mut gaps = self.gaps;
-        if self.backlight().is_none() {
-            return self.has_pin.then_some(gaps);
+    /// Has the gate wait for whatever the backlight's own delays leave of the times between the PWM
+    /// and our enable pin. Returns what [`Self::set`] then takes in all, if there is a switch.
+    pub(super) fn set_sequence(&mut self, sequence: &Sequence) -> Option<BacklightDelays> {
+        if !self.has_switch() {
+            return None;
         }
-        if self.has_pin {
-            let lead = sequence.pwm_to_light.min.saturating_add(gaps.pwm_latency);
-            let lead = lead.saturating_sub(gaps.pwm_to_light);
-            let trail = (sequence.dark_to_pwm_off.min).saturating_sub(gaps.dark_to_pwm_off);
-            self.with_gate(|gate| (gate.lead, gate.trail) = (lead, trail));
-            gaps.pwm_to_light = gaps.pwm_to_light.saturating_add(lead);
-            let trail = trail.saturating_add(gaps.pwm_latency);
-            gaps.dark_to_pwm_off = gaps.dark_to_pwm_off.saturating_add(trail);
-        }
-        Some(gaps)
+        let own = self.backlights_own_delays;
+        let has_backlight = self.backlight().is_some();
+        Some(self.with_gate(|gate| {
+            if !has_backlight || gate.pin.is_none() {
+                return own;
+            }
+            gate.before_rise = sequence.pwm_to_light.min + own.pwm_latency - own.pwm_to_light;
+            gate.after_fall = sequence.dark_to_pwm_off.min - own.dark_to_pwm_off;
+            BacklightDelays {
+                pwm_to_light: own.pwm_to_light + gate.before_rise,
+                dark_to_pwm_off: gate.after_fall + own.dark_to_pwm_off + own.pwm_latency,
+                ..own
+            }
+        }))
     }
 
     /// Raises any lower brightness but 0 to `level`, from the backlight's next change on.
     pub(super) fn set_least_level(&mut self, level: u32) {
         self.with_gate(|gate| gate.least_level = level);
-        if let Path::Direct(_, Some(backlight)) = &self.path {
-            let gate = Gate {
-                is_open: true,
-                least_level: level,
-                ..Gate::default()
-            };
-            self.shared = None;
-            // If the other panel is ours too, its gate may be there already, and serves both.
+        if let Gating::Direct(gate, Some(backlight)) = &self.gating {
+            self.least_level_hook = None;
+            // If the other panel is ours too, its hook may be there already, and serves both.
             if level > 0 {
-                self.shared = Hook::new(backlight.clone(), gate).ok();
+                self.least_level_hook = Hook::new(backlight.clone(), gate.for_least_level()).ok();
             }
         }
     }
 
-    /// With nothing to switch that is so at first, and VLED decides.
-    pub(super) fn is_lit(&mut self) -> bool {
-        self.with_gate(|gate| gate.is_lit == Some(true))
-    }
-
     /// Drives our own pin, and leaves the backlight as it is.
     pub(super) fn set_pin(&mut self, on: bool) -> Result {
-        self.with_gate(|gate| gate.set(on))
+        self.with_gate(|gate| gate.set_pin(on))
     }
 
     pub(super) fn set(&mut self, on: bool) -> Result {
-        match &mut self.path {
-            Path::Direct(gate, backlight) => gate.update(on, &|| {
-                backlight.as_ref().map_or(Ok(()), |light| light.set(on))
+        match &mut self.gating {
+            Gating::Direct(gate, backlight) => gate.update(on, &|| {
+                backlight
+                    .as_ref()
+                    .map_or(Ok(()), |backlight| backlight.set(on))
             }),
-            Path::Hooked(hook) => {
+            Gating::Hooked(hook) => {
                 hook.with(|gate| gate.is_open = on);
                 let result = hook.backlight().set(on);
+                if on {
+                    return result;
+                }
                 // A backlight whose driver has gone calls no hook.
-                result.and(if on { Ok(()) } else { self.set_pin(false) })
+                result.and(self.set_pin(false))
             }
         }
     }

@@ -3,22 +3,26 @@
 //! The real board: the regulators, GPIOs and backlight that the panel's node points to.
 
 use super::{
+    board::{BacklightDelays, Board, Line},
     light::Light,
     rail::Rail,
-    sequencer::{Board, Gaps, Line, Sequencer, State},
+    sequencer::{Sequencer, State},
     supplier::{get_rail, pin_error, supplier_error},
     vdd::Vdd,
+    waits::{UpperLimit, Wait},
 };
 use crate::{
     abstractions::{
         backlight::Backlight,
-        clock::{self, Micros},
+        clock,
+        debug::dev_dbg,
         gpio::Output,
         priority::{self, Priority},
     },
-    config::{self, Config, VoltageLimits, Voltages},
-    datasheet::model::Sequence,
+    config::{duty, Config, VoltageLimits, Voltages},
+    datasheet::{self, sequence::Sequence},
     firmware::{Firmware, Suppliers},
+    time::{Instant, Span},
 };
 use kernel::{
     device::{Bound, Device},
@@ -38,13 +42,14 @@ pub(crate) struct Pins {
     pub(crate) is_vdd_stuck: bool,
     /// The reset pin beside a VDD that is always on. Any other is one of `vdd`'s inputs.
     _reset: Option<Output>,
-    pub(super) reset_is_low: bool,
+    /// Whether `reset-gpios` is active low, and so holds the panel in reset.
+    pub(crate) reset_is_low: bool,
     priority: Priority,
 }
 
 impl Pins {
     /// Claims everything, and switches no rail on.
-    pub(super) fn claim(
+    pub(crate) fn claim(
         dev: &Device<Bound>,
         firmware: &Firmware,
         suppliers: &Suppliers,
@@ -71,7 +76,7 @@ impl Pins {
         if let Some(line) = &mut reset {
             line.set(true).map_err(failed("reset-gpios"))?;
         }
-        light.settle(dev)?;
+        light.start_driving_pin(dev)?;
         Ok(Self {
             dev: dev.into(),
             vdd,
@@ -86,53 +91,65 @@ impl Pins {
         })
     }
 
-    /// Finds how firmware left the panel, holds the rails that are on for its sake, and darkens
-    /// a light that should not be on.
+    /// Finds how the bootloader left the panel, holds the rails that are on for its sake, and
+    /// darkens a light that should not be on.
     ///
-    /// Until then they have no user, so the regulator core would switch them off as unused, or
-    /// along with any rail behind them.
-    pub(super) fn take_over(&mut self, firmware: &Firmware) -> State {
+    /// Until then those rails have no user, so the regulator core would switch them off as unused,
+    /// or along with any rail behind them.
+    pub(crate) fn take_over(&mut self, firmware: &Firmware) -> State {
+        let state = self.hold_what_is_on(firmware);
+        if state != State::Lit {
+            // A shared backlight may be lit for the other panel, so our own pin is enough there.
+            let is_dark = firmware.shares_backlight && self.light.set_pin(false).is_ok();
+            if !is_dark {
+                self.switch_off(Line::Backlight);
+            }
+        }
+        state
+    }
+
+    fn hold_what_is_on(&mut self, firmware: &Firmware) -> State {
         let vled_is_on = self.vled.as_ref().is_some_and(Rail::is_on);
+        // A VLED that the tree does not name is taken to be on, if something else switches the light.
         let has_vled = vled_is_on || (self.vled.is_none() && self.light.has_switch());
         let is_lit = has_vled && self.light.is_lit();
         // A rail that is merely on may be so for another device's sake.
         let is_boot_on = firmware.vdd.is_some_and(|vdd| vdd.is_boot_on);
         let is_powered = self.vdd.is_on() && (is_lit || (is_boot_on && !firmware.has_enable_pin));
-        let hold = |rail: &mut Rail| rail.is_on() && rail.set(true).is_ok();
-        let state = if is_powered && self.switch(Line::Vdd, true).is_ok() {
+
+        if is_powered && self.switch(Line::Vdd, true).is_ok() {
             let holds_vled = !vled_is_on || self.switch(Line::Vled, true).is_ok();
-            if is_lit && holds_vled && self.switch(Line::Backlight, true).is_ok() {
-                return State::Lit;
-            }
-            State::Powered
-        } else if is_boot_on && self.vdd.rail.as_mut().is_some_and(hold) {
-            State::Off
-        } else {
-            State::Untouched
-        };
-        // A shared backlight may be lit for the other panel.
-        if !firmware.shares_backlight || self.light.set_pin(false).is_err() {
-            self.lower(Line::Backlight);
+            let holds_light = is_lit && holds_vled && self.switch(Line::Backlight, true).is_ok();
+            return if holds_light {
+                State::Lit
+            } else {
+                State::Powered
+            };
         }
-        state
+        // The rail may be on behind an `enable-gpios` that is open, or cannot be read.
+        let hold = |rail: &mut Rail| rail.is_on() && rail.set(true).is_ok();
+        if is_boot_on && self.vdd.rail.as_mut().is_some_and(hold) {
+            return State::Off;
+        }
+        State::Untouched
     }
 
     /// Brings VDD and VLED within their limits where they can be set, and returns what they are.
     pub(crate) fn set_rails(&mut self, limits: &VoltageLimits) -> Voltages {
         let set = |rail: &mut Option<Rail>, limits| rail.as_mut()?.bring_within(limits);
         Voltages {
-            vdd: set(&mut self.vdd.rail, limits.vdd),
-            vled: set(&mut self.vled, limits.vled),
-            vedid: None,
+            vdd_uv: set(&mut self.vdd.rail, limits.vdd_mv),
+            vled_uv: set(&mut self.vled, limits.vled_mv),
+            vedid_uv: None,
         }
     }
 
     fn set_levels(&mut self, firmware: &Firmware, config: &Config) {
         self.dynamic_contrast = config.dynamic_contrast;
-        let led = config::electrical(config.model).led;
+        let led = datasheet::electrical(config.model).led;
         let least = match (led, &firmware.pwm, self.light.backlight()) {
             (Some(led), Some(pwm), Some(light)) => {
-                config::duty::least_level(pwm, light.max_brightness(), led.min_duty_percent)
+                duty::least_level(pwm, light.max_brightness(), led.min_duty_percent)
             }
             _ => 0,
         };
@@ -144,15 +161,12 @@ impl Pins {
     }
 
     fn switch_vled(&mut self, on: bool) -> Result {
-        let dcr = self
-            .dcr
-            .as_mut()
-            .filter(|_| self.dynamic_contrast)
-            .map_or(Ok(()), |dcr| dcr.set(on));
-        self.vled
-            .as_mut()
-            .map_or(Ok(()), |rail| rail.set(on))
-            .and(dcr)
+        let dcr_result = match &mut self.dcr {
+            Some(dcr) if self.dynamic_contrast => dcr.set(on),
+            _ => Ok(()),
+        };
+        let rail_result = self.vled.as_mut().map_or(Ok(()), |rail| rail.set(on));
+        rail_result.and(dcr_result)
     }
 }
 
@@ -169,40 +183,6 @@ impl Sequencer<Pins> {
 }
 
 impl Board for Pins {
-    fn now(&self) -> Micros {
-        clock::now()
-    }
-
-    fn sleep_until(&mut self, deadline: Micros) {
-        clock::sleep_until(deadline);
-    }
-
-    fn hurry(&mut self, at_most: u32) {
-        self.priority.raise(at_most);
-    }
-
-    fn relax(&mut self) {
-        self.priority.restore();
-    }
-
-    fn wait_punctually(&mut self, deadline: Micros) {
-        priority::wait_until(deadline);
-    }
-
-    fn report_late(&mut self, edge: &str, after: &str, took: u32, limit: u32) {
-        dev_warn!(
-            self.dev,
-            "missed a limit: {} up to {}.{} ms after {}, where the panel allows {}; look for a \
-             slow transmitter or I2C bus, another output in the same commit, or a real-time task \
-             of priority 50 or more\n",
-            edge,
-            took / 1000,
-            took / 100 % 10,
-            after,
-            limit / 1000
-        );
-    }
-
     fn switch(&mut self, line: Line, on: bool) -> Result {
         let (name, result) = match line {
             Line::Vdd => ("VDD", self.vdd.set(on)),
@@ -212,22 +192,69 @@ impl Board for Pins {
         if line == Line::Vdd {
             self.is_vdd_stuck = !on && result.is_err() && self.vdd.is_on();
         }
-        result.inspect_err(|error| {
-            dev_err!(
-                self.dev,
-                "cannot switch {} {} (error {})\n",
-                name,
-                if on { "on" } else { "off" },
-                error.to_errno()
-            );
-        })
+        let level = if on { "on" } else { "off" };
+        match result {
+            Ok(()) => dev_dbg(&self.dev, fmt!("{} {}", name, level)),
+            Err(error) => {
+                let errno = error.to_errno();
+                dev_err!(
+                    self.dev,
+                    "cannot switch {} {} (error {})\n",
+                    name,
+                    level,
+                    errno
+                );
+            }
+        }
+        result
     }
 
-    fn keep(&mut self, sequence: &Sequence) -> Option<Gaps> {
-        self.light.keep(sequence)
-    }
-
-    fn unpowered_since(&self) -> Option<Micros> {
+    fn vdd_off_since(&self) -> Option<Instant> {
         self.vdd.off_since()
+    }
+
+    fn set_sequence(&mut self, sequence: &Sequence) -> Option<BacklightDelays> {
+        self.light.set_sequence(sequence)
+    }
+
+    fn now(&self) -> Instant {
+        Instant::now()
+    }
+
+    fn sleep_until(&mut self, deadline: Instant) {
+        clock::sleep_until(deadline.as_micros());
+    }
+
+    fn wait_punctually_until(&mut self, deadline: Instant) {
+        priority::wait_until(deadline.as_micros());
+    }
+
+    fn raise_priority(&mut self, at_most: Span) {
+        self.priority.raise(at_most.as_micros());
+    }
+
+    fn restore_priority(&mut self) {
+        self.priority.restore();
+    }
+
+    fn log_wait(&self, wait: Wait, took: Span) {
+        dev_dbg(&self.dev, fmt!("{}: {}", wait.name(), took));
+    }
+
+    fn log_missed_limit(&self, limit: UpperLimit, took: Span, allowed: Span) {
+        let (late_edge, first_edge) = match limit {
+            UpperLimit::VddToSignal => ("the signal came", "VDD"),
+            UpperLimit::SignalOffToVddOff => ("VDD fell", "the signal"),
+        };
+        dev_warn!(
+            self.dev,
+            "missed a limit: {} up to {} after {}, where the panel allows {}; look for a slow \
+             transmitter or I2C bus, another output in the same commit, or a real-time task of \
+             priority 50 or more\n",
+            late_edge,
+            took,
+            first_edge,
+            allowed.as_millis()
+        );
     }
 }

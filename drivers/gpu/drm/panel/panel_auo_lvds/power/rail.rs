@@ -3,13 +3,10 @@
 //! A supply, seen through the whole chain of regulators that leads to it.
 
 use crate::{
-    abstractions::{
-        clock::{self, Micros},
-        of::Node,
-        supply::Supply,
-    },
+    abstractions::{of::Node, supply::Supply},
     datasheet::timing::Range,
-    firmware::rail::Chain,
+    firmware::supply::Chain,
+    time::{Instant, Span},
 };
 use core::ffi::CStr;
 use kernel::{
@@ -29,8 +26,10 @@ pub(super) struct Rail {
     /// The supply, and then its inputs. The core switches those along with it, but forgets one that
     /// fails to go off. With a hold of our own on each, we can try again.
     regulators: KVec<Supply>,
-    /// When it was found off although it was on at boot, or 0.
-    found_cut_at: Micros,
+    /// How long the regulator core sleeps after closing the switch.
+    pub(super) startup: Span,
+    /// When it was found off, if it was on at boot.
+    found_cut_at: Option<Instant>,
     adjustable: Option<Adjustable>,
 }
 
@@ -63,7 +62,8 @@ impl Rail {
         let source = chain.voltage_source().filter(|(_, uv)| uv.min < uv.max);
         let mut rail = Self {
             regulators,
-            found_cut_at: 0,
+            startup: chain.info().startup,
+            found_cut_at: None,
             adjustable: source.map(|(index, microvolts)| Adjustable {
                 index,
                 microvolts,
@@ -71,24 +71,28 @@ impl Rail {
             }),
         };
         // The core cuts unused rails half a minute after boot, which may have been just now.
-        if chain.rail().is_boot_on && !rail.is_on() {
-            rail.found_cut_at = clock::now();
+        if chain.info().is_boot_on && !rail.is_on() {
+            rail.found_cut_at = Some(Instant::now());
         }
         Ok(rail)
     }
 
     pub(super) fn set(&mut self, on: bool) -> Result {
-        (self.regulators.iter_mut()).try_for_each(|regulator| regulator.set(on))
+        self.regulators
+            .iter_mut()
+            .try_for_each(|regulator| regulator.set(on))
     }
 
     pub(super) fn is_on(&self) -> bool {
         self.regulators.iter().all(Supply::is_on)
     }
 
-    /// Returns the latest moment at which the rail can have fallen, or 0 if none was seen.
-    pub(super) fn fell_at(&self) -> Micros {
-        let seen = self.regulators.iter().map(Supply::fell_at);
-        seen.fold(self.found_cut_at, Micros::max)
+    /// Returns the latest moment at which the rail can have fallen. If no fall was seen, that is
+    /// the boot: the rail can have been on until the kernel started.
+    pub(super) fn fell_at(&self) -> Instant {
+        let seen = self.regulators.iter().map(Supply::fell_at).max();
+        let seen = seen.map(Instant::from_micros);
+        seen.max(self.found_cut_at).unwrap_or(Instant::BOOT)
     }
 
     fn microvolts(&self) -> Option<u32> {
@@ -99,24 +103,28 @@ impl Rail {
     /// set at all. Returns its microvolts.
     pub(super) fn bring_within(&mut self, millivolts: Range) -> Option<u32> {
         let Range { min, max } = millivolts;
-        let allowed = Range::new(min.saturating_mul(1000), max.saturating_mul(1000));
-        let found = self.microvolts();
-        let is_right = allowed.contains(found.unwrap_or(0));
-        let Some(source) = self.adjustable.filter(|_| !is_right) else {
-            return found;
-        };
-        let wanted = allowed.overlap(source.microvolts);
-        let may_move = |regulator: &&mut Supply| {
-            // Others that run on it have their own needs. And what lies between may not pass it on.
-            !(source.feeds_others && regulator.is_on()) && regulator.microvolts() == found
-        };
-        let regulator = self.regulators.get_mut(source.index).filter(may_move);
-        if let Some(regulator) = regulator.filter(|_| wanted.is_ordered()) {
-            let middle = (allowed.min / 2 + allowed.max / 2).max(wanted.min);
-            // If both fail, the caller sees a voltage that is still wrong.
-            let _ = (regulator.set_microvolts(middle.min(wanted.max), wanted.max))
-                .or_else(|_| regulator.set_microvolts(wanted.min, wanted.max));
+        let allowed_uv = Range::new(min.saturating_mul(1000), max.saturating_mul(1000));
+        if !allowed_uv.contains(self.microvolts().unwrap_or(0)) {
+            // If this fails, the caller sees a voltage that is still wrong.
+            let _ = self.move_within(allowed_uv);
         }
         self.microvolts()
+    }
+
+    fn move_within(&mut self, allowed_uv: Range) -> Result {
+        let at_the_panel = self.microvolts();
+        let source = self.adjustable.ok_or(EINVAL)?;
+        let regulator = self.regulators.get_mut(source.index).ok_or(EINVAL)?;
+        let wanted = allowed_uv.overlap(source.microvolts);
+        let others_run_on_it = source.feeds_others && regulator.is_on();
+        // A regulator in between may make a voltage of its own.
+        let reaches_the_panel = regulator.microvolts() == at_the_panel;
+        if others_run_on_it || !reaches_the_panel || !wanted.is_ordered() {
+            return Err(EINVAL);
+        }
+        let middle = (allowed_uv.min / 2 + allowed_uv.max / 2).max(wanted.min);
+        regulator
+            .set_microvolts(middle.min(wanted.max), wanted.max)
+            .or_else(|_| regulator.set_microvolts(wanted.min, wanted.max))
     }
 }

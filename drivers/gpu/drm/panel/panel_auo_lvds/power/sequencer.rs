@@ -2,152 +2,363 @@
 
 //! The order and the timing of the panel's pins.
 //!
+//! A display calls `prepare`, starts its signal and calls `enable`. Later it calls `disable`, stops
+//! the signal and calls `unprepare`. Those four come first below, and [`Sequence`] has the times.
+//!
 //! Each wait is a deadline, counted from the latest moment at which its edge can have happened, so
 //! time that has passed anyway is not waited again.
 
+use super::{
+    board::{BacklightDelays, Board, Line},
+    late_restart::LateRestart,
+    waits::{History, UpperLimit, Wait},
+};
 use crate::{
-    abstractions::clock::Micros,
-    config::Lags,
-    datasheet::model::{ms, Sequence, HOST_RESERVE, RAMP},
+    config::BoardDelays,
+    datasheet::sequence::{Sequence, RAMP, TRANSMITTER_RESERVE},
+    time::{ms, Instant, Span},
 };
 use kernel::prelude::*;
 
-/// How often a switch is tried where a passing bus error must not decide what the panel gets.
-pub(super) const ATTEMPTS: usize = 3;
+/// How late a sleep may end where the device tree has asked for the longest that there is room for.
+const WAKE_UP_SLACK: Span = ms(5);
 
-/// How often VDD is raised for a signal that would come too late. A late picture beats none.
-const START_ATTEMPTS: usize = 3;
+/// For how long a task keeps its priority while it waits for the regulators on the way to VDD.
+const SLOWEST_RAIL: Span = ms(1000);
 
-/// How late a sleep may end where the board has asked for the longest that there is room for.
-const WAKING: u32 = HOST_RESERVE / 2;
-
-/// For how long a task stays raised while it waits for the regulators on the way to VDD.
-const SLOWEST_RAIL: u32 = ms(1000);
-
-/// What the sequencer switches. The LVDS signal belongs to the display driver.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Line {
-    Vdd,
-    Vled,
-    /// The PWM and the enable pin, with the gap between them.
-    Backlight,
-}
-
-/// The hardware and the clock.
-pub(crate) trait Board {
-    fn now(&self) -> Micros;
-    fn sleep_until(&mut self, deadline: Micros);
-    /// Puts the calling task before others until [`Self::relax`], or for `at_most` microseconds.
-    fn hurry(&mut self, at_most: u32);
-    fn relax(&mut self);
-    /// Like [`Self::sleep_until`], for a short wait that must not end late.
-    fn wait_punctually(&mut self, deadline: Micros);
-    /// Says that `edge` came too long `after` another.
-    fn report_late(&mut self, edge: &str, after: &str, took: u32, limit: u32);
-    /// Switches a line. Does nothing if the line is not wired, or is in that state already.
-    fn switch(&mut self, line: Line, on: bool) -> Result;
-    /// Returns since when the panel has had no VDD, or `None` while it has, whoever keeps it on.
-    fn unpowered_since(&self) -> Option<Micros>;
-    /// Has [`Line::Backlight`] keep to `sequence`, and returns what it takes; or `None` if there is
-    /// none to switch, so that VLED itself is the light.
-    fn keep(&mut self, sequence: &Sequence) -> Option<Gaps>;
-
-    /// Switches a line off, and returns whether that worked. The board has logged any failure.
-    fn lower(&mut self, line: Line) -> bool {
-        (0..ATTEMPTS).any(|_| self.switch(line, false).is_ok())
-    }
-}
-
-/// The time that passes in a switch of [`Line::Backlight`], in microseconds.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Gaps {
-    /// The least time from the call to the light.
-    pub(crate) pwm_to_light: u32,
-    /// The least time from darkness to the PWM's end.
-    pub(crate) dark_to_pwm_off: u32,
-    /// The longest that the PWM takes to start or stop after it is told to.
-    pub(crate) pwm_latency: u32,
-}
-
-#[derive(Clone, Copy)]
 pub(crate) enum State {
     /// VDD has never been ours. If it is on, it is not ours to switch off either.
     Untouched,
     Off,
-    /// VDD is on since this time, and no signal is due. A prompt `prepare` can carry on from it.
-    Pulse(Micros),
+    /// VDD has been on since this moment, and no `prepare` has returned to let the signal start.
+    VddOnly(Instant),
+    /// VDD is on, and the signal may run.
     Powered,
     Lit,
 }
-
-/// The waits, in the order of a power cycle.
-#[derive(Clone, Copy)]
-pub(crate) enum Wait {
-    VddOffToOn,
-    VddToSignal,
-    /// Not a wait of ours, but how long the host takes.
-    PrepareToEnable,
-    SignalToVled,
-    VledToPwm,
-    SignalToLight,
-    PwmOffToVledOff,
-    VledOffToSignalOff,
-    DarkToSignalOff,
-    SignalOffToVddOff,
-}
-
-const WAITS: usize = Wait::SignalOffToVddOff as usize + 1;
 
 /// Takes a panel through its sequence, whatever the order of calls and whichever of them fail.
 pub(crate) struct Sequencer<B: Board> {
     pub(crate) board: B,
     sequence: Sequence,
-    lags: Lags,
-    gaps: Option<Gaps>,
-    state: State,
-    /// What the wait for the signal counts from.
-    vdd_on_at: Micros,
-    /// 0 until the first `prepare`.
-    prepared_at: Micros,
-    /// When VDD rose, while the signal is still to come. `None` if it was on already.
-    signal_due_from: Option<Micros>,
+    pub(super) delays: BoardDelays,
+    /// `None` if there is neither a backlight nor an enable pin, so that VLED is the light.
+    backlight: Option<BacklightDelays>,
+    pub(super) state: State,
+    history: History,
+    /// What the least time to the signal counts from.
+    pub(super) vdd_on_at: Instant,
+    /// When `prepare` last returned.
+    prepared_at: Option<Instant>,
     /// When the signal was known to run, until `enable` counts from that.
-    signal_at: Option<Micros>,
-    /// When the host was let stop its signal, while VDD is still to fall.
-    vdd_off_due_from: Option<Micros>,
+    signal_on_at: Option<Instant>,
+    /// When VDD rose, while the signal is still to come. `None` if VDD was on already.
+    signal_due_from: Option<Instant>,
+    /// When `disable` let the display stop its signal, while VDD is still to fall.
+    vdd_off_due_from: Option<Instant>,
     /// Whether the light has failed to go off.
     is_light_stuck: bool,
-    /// Whether a suspend has darkened a panel that its host left lit.
+    /// Whether a suspend has darkened a panel that its display left lit.
     lights_on_resume: bool,
-    measured: [Option<u32>; WAITS],
-    missed_limits: u32,
 }
 
-fn after(edge: Micros, delay: u32) -> Micros {
-    edge.saturating_add(delay.into())
-}
-
-fn before(edge: Micros, delay: u32) -> Micros {
-    edge.saturating_sub(delay.into())
-}
-
+/// The display's calls.
 impl<B: Board> Sequencer<B> {
-    pub(crate) fn new(mut board: B, sequence: Sequence, lags: Lags) -> Self {
+    /// Powers the panel, and returns when its signal may start.
+    pub(crate) fn prepare(&mut self) -> Result {
+        self.power_up()?;
+        let mut restart = LateRestart::new(&self.delays);
+        while restart.is_needed(self.board.now(), self.prepare_deadline()) {
+            self.cut_unused_vdd();
+            self.board.restore_priority();
+            self.power_up()?;
+        }
+
+        if let State::VddOnly(_) = self.state {
+            self.state = State::Powered;
+        }
+        self.prepared_at = Some(self.board.now());
+        self.vdd_off_due_from = None;
+        Ok(())
+    }
+
+    /// Notes that the signal has started by now. Other tasks may run before `enable` does.
+    pub(crate) fn note_signal(&mut self) {
+        self.signal_on_at = Some(self.board.now());
+        self.end_wait_for_signal();
+    }
+
+    /// Lights the panel once its picture has settled.
+    ///
+    /// It also runs through for a panel that was found lit, whose light may have gone since.
+    pub(crate) fn enable(&mut self) -> Result {
+        let signal_on_at = self.signal_on_at.take().unwrap_or(self.board.now());
+        if !self.is_powered() {
+            return Err(ENXIO);
+        }
+        if let Some(prepared_at) = self.prepared_at {
+            self.record(Wait::PrepareToEnable, prepared_at);
+        }
+        self.end_wait_for_signal();
+
+        self.state = State::Lit;
+        let result = self.switch_light_on(signal_on_at + self.delays.lock_time);
+        // After a failure the DRM core skips `disable`, and the signal may stop at any time.
+        if result.is_err() {
+            self.go_dark();
+        }
+        result
+    }
+
+    /// Darkens the panel, and returns when its signal may stop.
+    pub(crate) fn disable(&mut self) {
+        let sequence = self.sequence;
+        let dark_time = sequence
+            .dark_to_signal_off
+            .max(sequence.vled_off_to_signal_off);
+        // VDD has to fall soon after the signal. Raising the priority takes time, which the wait
+        // hides. The second `dark_time` is a generous bound on the backlight's own waits.
+        self.raise_priority(dark_time + dark_time + sequence.signal_off_to_vdd_off.max);
+        self.go_dark();
+        self.vdd_off_due_from = Some(self.board.now());
+    }
+
+    /// Cuts the power, now that the signal has stopped.
+    pub(crate) fn unprepare(&mut self) {
+        let signal_off_at = self.board.now();
+        self.ensure_dark();
+        if self.delays.holds_vdd && self.is_powered() {
+            self.vdd_off_due_from = None;
+        } else {
+            self.power_down(signal_off_at);
+        }
+        self.board.restore_priority();
+    }
+}
+
+/// The steps of those calls.
+impl<B: Board> Sequencer<B> {
+    /// Raises VDD unless it is on, and waits for the least time before the signal.
+    fn power_up(&mut self) -> Result {
+        if let State::Untouched | State::Off = self.state {
+            self.raise_vdd()?;
+        }
+        if let State::VddOnly(_) = self.state {
+            self.raise_priority(self.sequence.vdd_to_signal.max);
+        }
+        self.board
+            .wait_punctually_until(self.vdd_on_at + self.wait_before_signal());
+        self.record(Wait::VddToSignal, self.vdd_on_at);
+        Ok(())
+    }
+
+    /// Raises VDD after its off time, and returns the earliest moment at which it can have risen.
+    pub(super) fn raise_vdd(&mut self) -> Result<Instant> {
+        self.wait_out_off_time();
+        self.state = State::Off;
+        let was_off = self.board.vdd_off_since().is_some();
+        let startup = self.delays.vdd_startup;
+
+        self.raise_priority(SLOWEST_RAIL);
+        let called_at = self.board.now();
+        self.vdd_on_at = self.switch_rail_on(Line::Vdd, startup).inspect_err(|_| {
+            self.board.switch_off(Line::Vdd);
+            self.board.restore_priority();
+        })?;
+        // A regulator that sleeps before it closes its switch has not been on for that time.
+        let rose_at = match self.delays.vdd_may_sleep_first {
+            true => called_at.max(self.board.now() - startup),
+            false => called_at,
+        };
+        self.signal_due_from = was_off.then_some(rose_at);
+        self.state = State::VddOnly(self.vdd_on_at);
+        Ok(called_at)
+    }
+
+    /// Returns the moment that the sequence's times count from, which begin with a ramp.
+    ///
+    /// The regulator's start-up delay stands in for that ramp, but for no more of the time: the
+    /// rest counts from when the rail is up.
+    fn switch_rail_on(&mut self, rail: Line, startup: Span) -> Result<Instant> {
+        let called_at = self.board.now();
+        self.board.switch(rail, true)?;
+        Ok(called_at.max(self.board.now() - startup.min(RAMP)))
+    }
+
+    /// Returns the least time from VDD to the signal, less what the transmitter takes anyway.
+    fn wait_before_signal(&self) -> Span {
+        self.sequence.vdd_to_signal.min - self.delays.prepare_to_signal
+    }
+
+    /// Returns by when `prepare` must return for the signal to be in time, in [`State::VddOnly`].
+    pub(super) fn prepare_deadline(&self) -> Option<Instant> {
+        let State::VddOnly(since) = self.state else {
+            return None;
+        };
+        let latest =
+            self.sequence.vdd_to_signal.max - TRANSMITTER_RESERVE - self.delays.prepare_to_signal;
+        // A deadline that our own wait, or the regulator's, is sure to miss would be no use.
+        let soonest = self.wait_before_signal().max(RAMP) + WAKE_UP_SLACK;
+        Some(since + latest.max(soonest))
+    }
+
+    /// Cuts VDD if no `prepare` has returned since it rose.
+    pub(super) fn cut_unused_vdd(&mut self) {
+        if let State::VddOnly(_) = self.state {
+            self.board.switch_off(Line::Vdd);
+            self.state = State::Off;
+        }
+    }
+
+    /// Checks that the signal has come in time, and gives back the priority that was for that.
+    fn end_wait_for_signal(&mut self) {
+        if let (State::Powered, Some(vdd_on_at)) = (self.state, self.signal_due_from.take()) {
+            let signal_on_at = self.board.now() - self.delays.signal_to_enable;
+            self.check(UpperLimit::VddToSignal, signal_on_at.since(vdd_on_at));
+        }
+        self.vdd_off_due_from = None;
+        self.board.restore_priority();
+    }
+
+    fn switch_light_on(&mut self, signal_valid_at: Instant) -> Result {
+        let sequence = self.sequence;
+        let light_at = signal_valid_at + sequence.signal_to_light;
+        if self.backlight.is_none() {
+            self.board.sleep_until(light_at);
+        }
+        self.wait(Wait::SignalToVled, signal_valid_at);
+        let vled_on_at = self.switch_rail_on(Line::Vled, self.delays.vled_startup)?;
+
+        if let Some(backlight) = self.backlight {
+            // The switch starts the PWM, waits, and only then raises the enable pin.
+            self.board.sleep_until(light_at - backlight.pwm_to_light);
+            self.wait(Wait::VledToPwm, vled_on_at);
+            self.board.switch(Line::Backlight, true)?;
+        }
+        self.record(Wait::SignalToLight, signal_valid_at);
+        Ok(())
+    }
+
+    /// Switches the backlight and VLED off, and returns when the panel went dark.
+    fn switch_light_off(&mut self) -> Instant {
+        self.state = State::Powered;
+        let Some(backlight) = self.backlight else {
+            self.board.switch_off(Line::Vled);
+            return self.board.now();
+        };
+        let called_at = self.board.now();
+        self.is_light_stuck = !self.board.switch_off(Line::Backlight);
+        let pwm_off_at = self.board.now() + backlight.pwm_latency;
+        self.wait(Wait::PwmOffToVledOff, pwm_off_at);
+        self.board.switch_off(Line::Vled);
+        called_at.max(pwm_off_at - backlight.dark_to_pwm_off)
+    }
+
+    /// Darkens a panel that is lit, and returns when its signal may stop.
+    pub(crate) fn go_dark(&mut self) {
+        self.lights_on_resume = false;
+        self.signal_on_at = None;
+        if self.state != State::Lit {
+            return;
+        }
+        let dark_at = self.switch_light_off();
+        let vled_off_at = self.board.now();
+        self.board
+            .sleep_until(dark_at + self.sequence.dark_to_signal_off);
+        self.wait(Wait::VledOffToSignalOff, vled_off_at);
+        self.record(Wait::DarkToSignalOff, dark_at);
+    }
+
+    /// Makes up for a `disable` that the display has missed, or whose switches have failed.
+    fn ensure_dark(&mut self) {
+        // The signal has stopped already, so the waits that protect it would only make VDD late.
+        if self.state == State::Lit {
+            self.switch_light_off();
+        }
+        if self.is_light_stuck {
+            self.is_light_stuck = !self.board.switch_off(Line::Backlight);
+        }
+        self.board.switch_off(Line::Vled);
+    }
+
+    /// Cuts VDD. It is tried in any state, since an earlier try may have failed.
+    fn power_down(&mut self, signal_off_at: Instant) {
+        let due_from = self.vdd_off_due_from.take().unwrap_or(signal_off_at);
+        let had_signal = self.is_powered();
+        if had_signal {
+            let least = self.sequence.signal_off_to_vdd_off.min;
+            self.board.wait_punctually_until(signal_off_at + least);
+            self.record(Wait::SignalOffToVddOff, signal_off_at);
+        }
+        self.board.switch_off(Line::Vdd);
+        self.state = State::Off;
+        if let Some(fell_at) = self.board.vdd_off_since().filter(|_| had_signal) {
+            self.check(UpperLimit::SignalOffToVddOff, fell_at.since(due_from));
+        }
+    }
+
+    /// Returns when VDD may rise again.
+    pub(crate) fn wait_out_off_time(&mut self) {
+        let mut waited_from = None;
+        // Another consumer of the rail can switch it on and off again while we sleep.
+        while let Some(fell_at) = self.board.vdd_off_since() {
+            if waited_from == Some(fell_at) {
+                break;
+            }
+            self.wait(Wait::VddOffToOn, fell_at);
+            waited_from = Some(fell_at);
+        }
+    }
+
+    /// Sleeps until the least time of `wait` has passed since `edge`.
+    fn wait(&mut self, wait: Wait, edge: Instant) {
+        let least = wait.least(&self.sequence).unwrap_or_default();
+        self.board.sleep_until(edge + least);
+        self.record(wait, edge);
+    }
+
+    /// Notes that a wait which counts from `edge` has ended.
+    fn record(&mut self, wait: Wait, edge: Instant) {
+        let took = self.board.now().since(edge);
+        self.history.record(wait, took);
+        self.board.log_wait(wait, took);
+    }
+
+    /// Asks to run first for as long as an upper limit runs. A VDD that is held on has none.
+    fn raise_priority(&mut self, at_most: Span) {
+        if !self.delays.holds_vdd {
+            self.board.raise_priority(at_most);
+        }
+    }
+
+    /// Logs and counts an upper limit, if it has been missed.
+    fn check(&mut self, limit: UpperLimit, took: Span) {
+        let allowed = limit.greatest(&self.sequence);
+        if took > allowed && !self.delays.holds_vdd {
+            self.history.missed_limits = self.history.missed_limits.saturating_add(1);
+            self.board.log_missed_limit(limit, took, allowed);
+        }
+    }
+}
+
+/// Setting up, and what the system does besides a display's calls.
+impl<B: Board> Sequencer<B> {
+    pub(crate) fn new(mut board: B, sequence: Sequence, delays: BoardDelays) -> Self {
         Self {
-            gaps: board.keep(&sequence),
+            backlight: board.set_sequence(&sequence),
             board,
             sequence,
-            lags,
+            delays,
             state: State::Untouched,
-            vdd_on_at: 0,
-            prepared_at: 0,
+            history: History::default(),
+            vdd_on_at: Instant::BOOT,
+            prepared_at: None,
+            signal_on_at: None,
             signal_due_from: None,
-            signal_at: None,
             vdd_off_due_from: None,
             is_light_stuck: false,
             lights_on_resume: false,
-            measured: [None; WAITS],
-            missed_limits: 0,
         }
     }
 
@@ -155,285 +366,48 @@ impl<B: Board> Sequencer<B> {
         self.state
     }
 
+    fn is_powered(&self) -> bool {
+        matches!(self.state, State::Powered | State::Lit)
+    }
+
+    pub(crate) fn history(&self) -> &History {
+        &self.history
+    }
+
     pub(crate) fn sequence(&self) -> &Sequence {
         &self.sequence
     }
 
-    pub(crate) fn keep(&mut self, sequence: Sequence) {
-        (self.sequence, self.gaps) = (sequence, self.board.keep(&sequence));
+    pub(crate) fn set_sequence(&mut self, sequence: Sequence) {
+        self.backlight = self.board.set_sequence(&sequence);
+        self.sequence = sequence;
     }
 
-    /// Returns how long it last was, in microseconds, from a wait's edge to its end.
-    pub(crate) fn measured(&self, wait: Wait) -> Option<u32> {
-        *self.measured.get(wait as usize)?
-    }
-
-    pub(crate) fn missed_limits(&self) -> u32 {
-        self.missed_limits
-    }
-
-    /// Asks to run first for as long as an upper limit runs. A VDD that is held has none.
-    fn hurry(&mut self, at_most: u32) {
-        if !self.lags.holds_vdd {
-            self.board.hurry(at_most);
-        }
-    }
-
-    /// Logs and counts an upper limit, if it has been missed.
-    fn judge(&mut self, edge: &str, after: &str, took: Micros, limit: u32) {
-        if took > limit.into() && !self.lags.holds_vdd {
-            self.missed_limits = self.missed_limits.saturating_add(1);
-            let took = took.try_into().unwrap_or(u32::MAX);
-            self.board.report_late(edge, after, took, limit);
-        }
-    }
-
-    fn note(&mut self, wait: Wait, edge: Micros) {
-        let elapsed = self.board.now().saturating_sub(edge).max(0);
-        if let Some(slot) = self.measured.get_mut(wait as usize) {
-            *slot = Some(elapsed.try_into().unwrap_or(u32::MAX));
-        }
-    }
-
-    fn wait(&mut self, wait: Wait, edge: Micros, delay: u32) {
-        self.board.sleep_until(after(edge, delay));
-        self.note(wait, edge);
-    }
-
-    /// Switches a rail on, and returns the moment to count from.
-    ///
-    /// The regulator's start-up delay stands in for the datasheet's ramp, but for no more: what
-    /// follows the ramp counts from when the rail is up.
-    fn raise(&mut self, rail: Line, startup: u32) -> Result<Micros> {
-        let start = self.board.now();
-        self.board.switch(rail, true)?;
-        Ok(before(self.board.now(), startup.min(RAMP)).max(start))
-    }
-
-    /// Returns when VDD may rise. Whatever has the panel next cannot know when it fell.
-    pub(crate) fn wait_out_off_time(&mut self) {
-        // Another consumer of the rail can switch it on and off while we sleep.
-        let mut waited_for = None;
-        while let Some(at) = (self.board.unpowered_since()).filter(|&at| Some(at) != waited_for) {
-            self.wait(Wait::VddOffToOn, at, self.sequence.vdd_off_to_on);
-            waited_for = Some(at);
-        }
-    }
-
-    /// Takes the panel to be in the state that the board has found and holds it in.
-    pub(crate) fn carry_on_from(&mut self, found: State) {
+    /// Carries on from the state that the bootloader has left the panel in.
+    pub(crate) fn take_over(&mut self, state: State) {
+        self.state = state;
         // The regulator's own probe may have switched VDD on only just now.
-        (self.state, self.vdd_on_at) = (found, self.board.now());
+        self.vdd_on_at = self.board.now();
     }
 
-    /// Returns by when a `prepare` must return to carry on from the pulse, if there is one.
-    pub(crate) fn pulse_end(&self) -> Option<Micros> {
-        let State::Pulse(since) = self.state else {
-            return None;
-        };
-        let longest = (self.sequence.vdd_to_signal.max).saturating_sub(HOST_RESERVE);
-        let longest = longest.saturating_sub(self.lags.signal);
-        // A regulator's start-up can use up the ramp.
-        let soonest = self.least_before_signal().max(RAMP).saturating_add(WAKING);
-        Some(after(since, longest.max(soonest)))
-    }
-
-    /// Returns what the host leaves for us of the least time from VDD to the signal.
-    fn least_before_signal(&self) -> u32 {
-        (self.sequence.vdd_to_signal.min).saturating_sub(self.lags.signal)
-    }
-
-    /// Raises VDD, and returns the earliest moment at which it can have risen.
-    fn power_up(&mut self) -> Result<Micros> {
-        self.wait_out_off_time();
-        self.state = State::Off;
-        let (was_off, startup) = (
-            self.board.unpowered_since().is_some(),
-            self.lags.vdd_startup,
-        );
-        self.hurry(SLOWEST_RAIL);
-        let earliest = self.board.now();
-        self.vdd_on_at = self.raise(Line::Vdd, startup).inspect_err(|_| {
-            self.board.lower(Line::Vdd);
-            self.board.relax();
-        })?;
-        self.signal_due_from = was_off.then(|| match self.lags.vdd_may_stall {
-            true => before(self.board.now(), startup).max(earliest),
-            false => earliest,
-        });
-        // Not from the earliest: behind a regulator that stalls, every `prepare` would seem late.
-        self.state = State::Pulse(self.vdd_on_at);
-        Ok(earliest)
-    }
-
-    /// Raises VDD for an EEPROM, and leaves it on, to spare a prompt host the off time.
-    pub(crate) fn pulse(&mut self) -> Result {
-        self.state = State::Pulse(self.power_up()?);
-        self.board.relax();
-        self.board.sleep_until(after(self.vdd_on_at, RAMP));
-        Ok(())
-    }
-
-    /// Cuts VDD if no `prepare` has returned since it rose.
-    pub(crate) fn end_pulse(&mut self) {
-        if let State::Pulse(_) = self.state {
-            self.board.lower(Line::Vdd);
-            self.state = State::Off;
-        }
-    }
-
-    /// Cuts a pulse that would leave this host too little time.
-    pub(crate) fn end_pulse_unless_prompt(&mut self) {
-        if !self.lags.is_prompt && !self.lags.holds_vdd {
-            self.end_pulse();
-        }
-    }
-
-    /// Raises VDD now, if the host's signal can come unannounced.
-    pub(crate) fn hold_for_host(&mut self) {
-        if self.lags.holds_vdd && !matches!(self.state, State::Powered | State::Lit) {
-            // The board has logged any failure, and the host's own call tries again.
-            let _ = self.prepare();
-        }
-    }
-
-    pub(crate) fn prepare(&mut self) -> Result {
-        let least = self.least_before_signal();
-        for attempt in 1..=START_ATTEMPTS {
-            if let State::Untouched | State::Off = self.state {
-                self.power_up()?;
-            }
-            if let State::Pulse(_) = self.state {
-                self.hurry(self.sequence.vdd_to_signal.max);
-            }
-            self.board.wait_punctually(after(self.vdd_on_at, least));
-            self.note(Wait::VddToSignal, self.vdd_on_at);
-            let Some(end) = self.pulse_end() else { break };
-            // A busy CPU can wake us late. VDD may pulse without a signal, but not wait for one.
-            if self.board.now() <= end || self.lags.holds_vdd || attempt == START_ATTEMPTS {
-                self.state = State::Powered;
-                break;
-            }
-            self.end_pulse();
-            self.board.relax();
-        }
-        self.prepared_at = self.board.now();
-        self.vdd_off_due_from = None;
-        Ok(())
-    }
-
-    /// Says that the host has started the signal by now. Other tasks may run before `enable` does.
-    pub(crate) fn note_signal(&mut self) {
-        self.signal_at = Some(self.board.now());
-        self.end_wait_for_signal();
-    }
-
-    fn end_wait_for_signal(&mut self) {
-        if let (State::Powered, Some(vdd)) = (self.state, self.signal_due_from.take()) {
-            let took = before(self.board.now(), self.lags.after_signal).saturating_sub(vdd);
-            self.judge(
-                "the signal came",
-                "VDD",
-                took,
-                self.sequence.vdd_to_signal.max,
-            );
-        }
-        self.vdd_off_due_from = None;
-        self.board.relax();
-    }
-
-    /// Also runs through for a panel that was found lit, since its light may have gone since.
-    pub(crate) fn enable(&mut self) -> Result {
-        let signal_at = self.signal_at.take().unwrap_or(self.board.now());
-        let (State::Powered | State::Lit) = self.state else {
-            return Err(ENXIO);
-        };
-        let signal = after(signal_at, self.lags.lock);
-        self.note(Wait::PrepareToEnable, self.prepared_at);
-        self.end_wait_for_signal();
-        self.state = State::Lit;
-        // After a failure the core skips `disable`, and the signal may stop at any time.
-        self.light(signal).inspect_err(|_| self.go_dark())
-    }
-
-    fn light(&mut self, signal: Micros) -> Result {
-        let sequence = self.sequence;
-        let vled_delay = match self.gaps {
-            Some(_) => sequence.signal_to_vled,
-            None => sequence.signal_to_vled.max(sequence.signal_to_light),
-        };
-        self.wait(Wait::SignalToVled, signal, vled_delay);
-        let vled = self.raise(Line::Vled, self.lags.vled_startup)?;
-
-        if let Some(gaps) = self.gaps {
-            let light = after(signal, sequence.signal_to_light);
-            self.board.sleep_until(before(light, gaps.pwm_to_light));
-            self.wait(Wait::VledToPwm, vled, sequence.vled_to_pwm);
-            self.board.switch(Line::Backlight, true)?;
-        }
-        self.note(Wait::SignalToLight, signal);
-        Ok(())
-    }
-
-    /// Switches the backlight and VLED off, and returns when it went dark.
-    fn darken(&mut self) -> Micros {
-        self.state = State::Powered;
-        let Some(gaps) = self.gaps else {
-            self.board.lower(Line::Vled);
-            return self.board.now();
-        };
-        let start = self.board.now();
-        self.is_light_stuck = !self.board.lower(Line::Backlight);
-        let pwm_off = after(self.board.now(), gaps.pwm_latency);
-        self.wait(
-            Wait::PwmOffToVledOff,
-            pwm_off,
-            self.sequence.pwm_off_to_vled_off,
-        );
-        self.board.lower(Line::Vled);
-        before(pwm_off, gaps.dark_to_pwm_off).max(start)
-    }
-
-    /// Darkens the panel, and returns when its signal may stop.
-    pub(crate) fn go_dark(&mut self) {
-        (self.lights_on_resume, self.signal_at) = (false, None);
-        if !matches!(self.state, State::Lit) {
-            return;
-        }
-        let dark = self.darken();
-        let vled_off = self.board.now();
-        self.board
-            .sleep_until(after(dark, self.sequence.dark_to_signal_off));
-        self.wait(
-            Wait::VledOffToSignalOff,
-            vled_off,
-            self.sequence.vled_off_to_signal_off,
-        );
-        self.note(Wait::DarkToSignalOff, dark);
-    }
-
-    /// The same for a host that stops its signal next, which leaves VDD little time.
-    pub(crate) fn disable(&mut self) {
-        let sequence = self.sequence;
-        let dark_time = (sequence.dark_to_signal_off).max(sequence.vled_off_to_signal_off);
-        // Before the wait, which hides the time that this takes. Twice that covers the gaps too.
-        self.hurry(
-            (dark_time.saturating_mul(2)).saturating_add(sequence.signal_off_to_vdd_off.max),
-        );
-        self.go_dark();
-        self.vdd_off_due_from = Some(self.board.now());
-    }
-
-    /// Darkens a panel that firmware lit, unless a host has taken it.
-    pub(crate) fn disable_if_unused(&mut self) {
-        if self.prepared_at == 0 {
+    /// Darkens a panel that the bootloader has lit, unless a display has prepared it since.
+    pub(crate) fn go_dark_if_unused(&mut self) {
+        if self.prepared_at.is_none() {
             self.go_dark();
+        }
+    }
+
+    /// Raises VDD now, on a board where the panel's inputs can be driven without a `prepare`.
+    pub(crate) fn hold_vdd_if_needed(&mut self) {
+        if self.delays.holds_vdd && !self.is_powered() {
+            // The board has logged any failure, and the display's own call tries again.
+            let _ = self.prepare();
         }
     }
 
     /// Darkens a panel that is still lit, before its backlight stops by itself.
     pub(crate) fn suspend(&mut self) {
-        let was_lit = matches!(self.state, State::Lit);
+        let was_lit = self.state == State::Lit;
         self.go_dark();
         self.lights_on_resume = was_lit;
         // The time asleep can come from a clock with whole seconds, and so cannot count.
@@ -447,59 +421,22 @@ impl<B: Board> Sequencer<B> {
         }
     }
 
-    pub(crate) fn unprepare(&mut self) {
-        self.power_down(self.lags.holds_vdd);
-        self.board.relax();
-    }
-
-    /// Switches everything off, even a VDD that is held for the host's sake.
+    /// Switches everything off, even a VDD that is held on.
     pub(crate) fn shut_down(&mut self) {
         self.go_dark();
-        self.power_down(false);
-    }
-
-    fn power_down(&mut self, keeps_vdd: bool) {
-        let signal_off = self.board.now();
-        // The signal has stopped already, so the waits that protect it would only make VDD late.
-        if matches!(self.state, State::Lit) {
-            self.darken();
-        }
-        // Also when off: this is the next chance for what would not switch last time.
-        if self.is_light_stuck {
-            self.is_light_stuck = !self.board.lower(Line::Backlight);
-        }
-        self.board.lower(Line::Vled);
-        let due_from = self.vdd_off_due_from.take().unwrap_or(signal_off);
-        let (window, had_signal) = (
-            self.sequence.signal_off_to_vdd_off,
-            matches!(self.state, State::Powered),
-        );
-        if had_signal {
-            if keeps_vdd {
-                return;
-            }
-            self.board.wait_punctually(after(signal_off, window.min));
-            self.note(Wait::SignalOffToVddOff, signal_off);
-        }
-        self.board.lower(Line::Vdd);
-        self.state = State::Off;
-        if let Some(fell_at) = self.board.unpowered_since().filter(|_| had_signal) {
-            self.judge(
-                "VDD fell",
-                "the signal",
-                fell_at.saturating_sub(due_from),
-                window.max,
-            );
-        }
+        let signal_off_at = self.board.now();
+        self.ensure_dark();
+        self.power_down(signal_off_at);
     }
 }
 
 impl<B: Board> Drop for Sequencer<B> {
     fn drop(&mut self) {
-        if !matches!(self.state, State::Untouched) {
-            // The host has been unbound, and its signal has stopped.
+        if self.state != State::Untouched {
+            // The display has been unbound, and its signal has stopped.
             self.shut_down();
         }
+        // Whatever has the panel next cannot know when VDD fell.
         self.wait_out_off_time();
     }
 }

@@ -5,7 +5,7 @@
 use super::rail::Rail;
 use crate::{
     abstractions::driver::probe_error,
-    firmware::{rail::Chain, Firmware},
+    firmware::{supply::Chain, Firmware},
 };
 use core::ffi::CStr;
 use kernel::{

@@ -3,10 +3,7 @@
 //! VDD, which a rail and a GPIO in series may each switch, and the inputs that follow it.
 
 use super::rail::Rail;
-use crate::abstractions::{
-    clock::{self, Micros},
-    gpio::Output,
-};
+use crate::{abstractions::gpio::Output, time::Instant};
 use kernel::{
     device::{Bound, Device},
     prelude::*,
@@ -15,8 +12,9 @@ use kernel::{
 /// The first line of `enable-gpios`, which is not written until it has to be.
 struct Switch {
     line: Output,
+    /// `None` until the first write.
     written: Option<bool>,
-    fell_at: Micros,
+    opened_at: Option<Instant>,
 }
 
 impl Switch {
@@ -30,7 +28,7 @@ impl Switch {
         }
         let result = self.line.set(on);
         if !on {
-            self.fell_at = clock::now();
+            self.opened_at = Some(Instant::now());
         }
         result.inspect(|()| self.written = Some(on))
     }
@@ -54,7 +52,7 @@ impl Vdd {
         let switch = Output::get_as_is(dev, c"enable")?.map(|line| Switch {
             line,
             written: None,
-            fell_at: 0,
+            opened_at: None,
         });
         let mut inputs = KVec::new();
         for index in 1..Output::count(dev, c"enable") {
@@ -82,9 +80,9 @@ impl Vdd {
         };
         if !vdd.rail_is_on() {
             vdd.set(false)?;
-            // VDD was off already.
+            // VDD was off already, so this starts no off time.
             if let Some(switch) = &mut vdd.switch {
-                switch.fell_at = 0;
+                switch.opened_at = None;
             }
         }
         Ok(vdd)
@@ -100,24 +98,37 @@ impl Vdd {
     }
 
     pub(super) fn set(&mut self, on: bool) -> Result {
-        let mut rail = || self.rail.as_mut().map_or(Ok(()), |rail| rail.set(on));
-        let mut switch = || self.switch.as_mut().map_or(Ok(()), |switch| switch.set(on));
-        let mut inputs = self.inputs.iter_mut();
         if on {
-            rail()?;
-            switch()?;
-            return inputs.try_for_each(|line| line.set(true));
+            self.set_rail(true)?;
+            self.set_switch(true)?;
+            return self.inputs.iter_mut().try_for_each(|input| input.set(true));
         }
         // Each step is tried even if an earlier one fails.
-        let lower = |result: Result, line: &mut Output| result.and(line.set(line.is_active_low()));
-        inputs.rfold(Ok(()), lower).and(switch()).and(rail())
+        let mut result = Ok(());
+        for input in self.inputs.iter_mut().rev() {
+            let low = input.is_active_low();
+            result = result.and(input.set(low));
+        }
+        result = result.and(self.set_switch(false));
+        result.and(self.set_rail(false))
     }
 
-    pub(super) fn off_since(&self) -> Option<Micros> {
+    fn set_rail(&mut self, on: bool) -> Result {
+        self.rail.as_mut().map_or(Ok(()), |rail| rail.set(on))
+    }
+
+    fn set_switch(&mut self, on: bool) -> Result {
+        self.switch.as_mut().map_or(Ok(()), |switch| switch.set(on))
+    }
+
+    /// Returns the latest moment at which VDD can have fallen, or `None` while it is surely on.
+    pub(super) fn off_since(&self) -> Option<Instant> {
         let switch = self.switch.as_ref();
-        let is_on = switch.is_none_or(|switch| switch.written == Some(true)) && self.rail_is_on();
-        // Until an edge is seen this is 0: VDD can have been on until the kernel started.
-        let rail_fell_at = self.rail.as_ref().map_or(0, Rail::fell_at);
-        (!is_on).then(|| rail_fell_at.max(switch.map_or(0, |switch| switch.fell_at)))
+        if switch.is_none_or(|switch| switch.written == Some(true)) && self.rail_is_on() {
+            return None;
+        }
+        let rail_fell_at = self.rail.as_ref().map(Rail::fell_at);
+        let switch_opened_at = switch.and_then(|switch| switch.opened_at);
+        Some(rail_fell_at.max(switch_opened_at).unwrap_or(Instant::BOOT))
     }
 }

@@ -9,14 +9,15 @@ use crate::{
     },
     config::{duty::least_level, Config, Voltages},
     datasheet::{model::Model, models::MODELS},
-    firmware::{backlight::PwmBacklight, rail::Rail, timing::Timing, Firmware},
+    firmware::{backlight::PwmBacklight, supply::SupplyInfo, timing::Timing, Firmware},
+    time::ms,
     warnings::Warnings,
 };
 use kernel::prelude::*;
 
 fn board(named: Option<&'static Model>) -> Firmware {
     let mut firmware = Firmware {
-        named,
+        named_model: named,
         ..Firmware::default()
     };
     if named.is_none() {
@@ -44,12 +45,12 @@ pub(super) fn timing_with(mode: Mode) -> Timing {
 fn verdict(firmware: &Firmware, voltages: Voltages) -> Option<usize> {
     let mut warnings = Warnings::default();
     Config::decide(firmware, &mut |_| voltages, &None, &mut warnings).ok()?;
-    Some(warnings.said.len())
+    Some(warnings.logged.len())
 }
 
 fn vdd(millivolts: u32) -> Voltages {
     Voltages {
-        vdd: Some(millivolts * 1000),
+        vdd_uv: Some(millivolts * 1000),
         ..Voltages::default()
     }
 }
@@ -123,9 +124,9 @@ mod suite {
     #[test]
     fn a_gpio_in_series_hides_a_slow_rail() {
         let mut firmware = board(MODELS.first());
-        firmware.vdd = Some(Rail {
-            startup: 100_000,
-            ..Rail::default()
+        firmware.vdd = Some(SupplyInfo {
+            startup: ms(100),
+            ..SupplyInfo::default()
         });
         assert_eq!(verdict(&firmware, Voltages::default()), Some(1));
         firmware.has_enable_pin = true;
@@ -151,7 +152,7 @@ mod suite {
             let is_low = config.info.data_enable == DataEnable::Low;
             assert_eq!(is_low, model.is_none());
             assert!(config.clock_edge == Some(ClockEdge::Falling));
-            assert_eq!(warnings.said.len(), 1);
+            assert_eq!(warnings.logged.len(), 1);
         }
         Ok(())
     }

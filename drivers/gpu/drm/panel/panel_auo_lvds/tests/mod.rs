@@ -3,7 +3,7 @@
 //! KUnit suites for the driver. They are left out of a production build.
 
 mod config;
-mod descriptors;
-mod hosts;
+mod models;
 mod sequencer;
 mod simulation;
+mod transmitters;

@@ -3,10 +3,14 @@
 //! Pins on a simulated clock, which judge each edge that the sequencer makes.
 
 use crate::{
-    abstractions::clock::Micros,
-    config::Lags,
-    datasheet::model::{Sequence, RAMP},
-    power::sequencer::{Board, Gaps, Line, Sequencer, State},
+    config::BoardDelays,
+    datasheet::sequence::{Sequence, RAMP},
+    power::{
+        board::{BacklightDelays, Board, Line},
+        sequencer::{Sequencer, State},
+        waits::{UpperLimit, Wait},
+    },
+    time::{ms, Instant, Span},
 };
 use core::cell::Cell;
 use kernel::prelude::*;
@@ -14,26 +18,29 @@ use kernel::prelude::*;
 #[derive(Default)]
 pub(super) struct Wire {
     pub(super) is_on: Cell<bool>,
-    pub(super) changed_at: Cell<Micros>,
+    pub(super) changed_at: Cell<Instant>,
+    pub(super) rises: Cell<u32>,
 }
 
 pub(super) struct Simulation {
     sequence: &'static Sequence,
-    lags: Lags,
-    gaps: Option<Gaps>,
-    pub(super) now: Cell<Micros>,
+    delays: BoardDelays,
+    backlight: Option<BacklightDelays>,
+    pub(super) now: Cell<Instant>,
     pub(super) vdd: Wire,
     pub(super) vled: Wire,
     pub(super) pwm: Wire,
     pub(super) light: Wire,
     /// How long a regulator stalls before it closes its switch.
-    pub(super) stall: Cell<Micros>,
+    pub(super) stall: Cell<Span>,
+    /// How late each of the coming waits before the signal ends, and how many of those there are.
+    pub(super) late_wake_ups: Cell<(Span, u32)>,
     /// One bit for each coming switch, from the lowest: whether it fails.
     pub(super) failures: Cell<u32>,
-    signal_at: Cell<Micros>,
-    pub(super) is_hurried: Cell<bool>,
+    signal_at: Cell<Instant>,
+    pub(super) is_real_time: Cell<bool>,
     /// The time of the last limit that was reported as missed.
-    pub(super) reported: Cell<Option<u32>>,
+    pub(super) reported: Cell<Option<Span>>,
     /// The first rule that was broken.
     pub(super) broken: Cell<Option<&'static str>>,
 }
@@ -41,32 +48,49 @@ pub(super) struct Simulation {
 pub(super) type Simulated<'a> = Sequencer<&'a Simulation>;
 
 impl Simulation {
-    pub(super) fn new(sequence: &'static Sequence, lags: Lags, gaps: Option<Gaps>) -> Self {
+    pub(super) fn new(
+        sequence: &'static Sequence,
+        delays: BoardDelays,
+        backlight: Option<BacklightDelays>,
+    ) -> Self {
         let (vdd, vled, pwm, light) = Default::default();
         let (now, stall, failures, signal_at, broken) = Default::default();
         Self {
             sequence,
-            lags,
-            gaps,
+            delays,
+            backlight,
             now,
             vdd,
             vled,
             pwm,
             light,
             stall,
+            late_wake_ups: Cell::default(),
             failures,
             signal_at,
-            is_hurried: Cell::new(false),
+            is_real_time: Cell::new(false),
             reported: Cell::new(None),
             broken,
         }
     }
 
     pub(super) fn sequencer(&self) -> Simulated<'_> {
-        Sequencer::new(self, *self.sequence, self.lags)
+        Sequencer::new(self, *self.sequence, self.delays)
     }
 
-    pub(super) fn pass(&self, time: Micros) {
+    /// Returns a sequencer that has taken over from a bootloader, whose signal runs if it is lit.
+    pub(super) fn after_a_bootloader(&self, state: State) -> Simulated<'_> {
+        self.vdd.is_on.set(true);
+        for wire in [&self.vled, &self.pwm, &self.light] {
+            wire.is_on.set(state == State::Lit);
+        }
+        self.pass(ms(2000));
+        let mut power = self.sequencer();
+        power.take_over(state);
+        power
+    }
+
+    pub(super) fn pass(&self, time: Span) {
         self.now.set(self.now.get() + time);
     }
 
@@ -76,16 +100,17 @@ impl Simulation {
         }
     }
 
-    fn has_stood(&self, wire: &Wire, level: bool, time: u32) -> bool {
-        wire.is_on.get() == level && self.now.get() - wire.changed_at.get() >= time.into()
+    fn has_stood(&self, wire: &Wire, level: bool, time: Span) -> bool {
+        wire.is_on.get() == level && self.now.get().since(wire.changed_at.get()) >= time
     }
 
-    fn signal_has_run(&self, time: u32) -> bool {
-        self.now.get() - self.signal_at.get() >= time.into()
+    fn signal_has_run(&self, time: Span) -> bool {
+        self.now.get().since(self.signal_at.get()) >= time
     }
 
     fn set(&self, wire: &Wire, on: bool) {
         wire.is_on.set(on);
+        wire.rises.set(wire.rises.get() + u32::from(on));
         wire.changed_at.set(self.now.get());
     }
 
@@ -98,8 +123,8 @@ impl Simulation {
     }
 
     /// What the datasheet's delay comes to on a rail that is slower than its ramp.
-    fn with_slow_rail(delay: u32, startup: u32) -> u32 {
-        delay + startup.saturating_sub(RAMP)
+    fn with_slow_rail(delay: Span, startup: Span) -> Span {
+        delay + (startup - RAMP)
     }
 
     fn switch_vdd(&self, on: bool) {
@@ -112,7 +137,11 @@ impl Simulation {
             "VDD switched while lit",
         );
         self.set(&self.vdd, on);
-        self.pass(if on { self.lags.vdd_startup.into() } else { 0 });
+        self.pass(if on {
+            self.delays.vdd_startup
+        } else {
+            Span::ZERO
+        });
     }
 
     fn switch_vled(&self, on: bool) {
@@ -126,33 +155,37 @@ impl Simulation {
             "PWM off to VLED off",
         );
         self.set(&self.vled, on);
-        if self.gaps.is_none() {
+        if self.backlight.is_none() {
             self.set_light(on);
         }
-        self.pass(if on { self.lags.vled_startup.into() } else { 0 });
+        self.pass(if on {
+            self.delays.vled_startup
+        } else {
+            Span::ZERO
+        });
     }
 
     fn switch_backlight(&self, on: bool) {
-        let (sequence, gaps) = (self.sequence, self.gaps.unwrap_or_default());
+        let (sequence, backlight) = (self.sequence, self.backlight.unwrap_or_default());
         if on {
-            let lead = Self::with_slow_rail(sequence.vled_to_pwm, self.lags.vled_startup);
+            let lead = Self::with_slow_rail(sequence.vled_to_pwm, self.delays.vled_startup);
             self.require(
                 self.vdd.is_on.get() && self.has_stood(&self.vled, true, lead),
                 "VLED to PWM",
             );
             self.set(&self.pwm, true);
-            self.pass(gaps.pwm_to_light.into());
+            self.pass(backlight.pwm_to_light);
             self.set_light(true);
         } else {
             self.set_light(false);
-            self.pass(gaps.dark_to_pwm_off.into());
+            self.pass(backlight.dark_to_pwm_off);
             self.set(&self.pwm, false);
         }
     }
 
     pub(super) fn prepare(&self, power: &mut Simulated<'_>) -> Result {
         power.prepare()?;
-        let least = Self::with_slow_rail(self.sequence.vdd_to_signal.min, self.lags.vdd_startup);
+        let least = Self::with_slow_rail(self.sequence.vdd_to_signal.min, self.delays.vdd_startup);
         self.require(self.has_stood(&self.vdd, true, least), "VDD to signal");
         Ok(())
     }
@@ -179,45 +212,18 @@ impl Simulation {
         power.unprepare();
         let (window, took) = (
             self.sequence.signal_off_to_vdd_off,
-            self.vdd.changed_at.get() - signal_off,
+            self.vdd.changed_at.get().since(signal_off),
         );
         self.require(
             !self.vdd.is_on.get() && !self.vled.is_on.get(),
             "a rail left on",
         );
-        self.require(!self.is_hurried.get(), "a task left hurried");
-        self.require(
-            !was_on || window.contains(took as u32),
-            "signal off to VDD off",
-        );
+        self.require(!self.is_real_time.get(), "a task left real-time");
+        self.require(!was_on || window.contains(took), "signal off to VDD off");
     }
 }
 
 impl Board for &Simulation {
-    fn now(&self) -> Micros {
-        self.now.get()
-    }
-
-    fn sleep_until(&mut self, deadline: Micros) {
-        self.now.set(self.now.get().max(deadline));
-    }
-
-    fn hurry(&mut self, _: u32) {
-        self.is_hurried.set(true);
-    }
-
-    fn relax(&mut self) {
-        self.is_hurried.set(false);
-    }
-
-    fn wait_punctually(&mut self, deadline: Micros) {
-        self.sleep_until(deadline);
-    }
-
-    fn report_late(&mut self, _: &str, _: &str, took: u32, _: u32) {
-        self.reported.set(Some(took));
-    }
-
     fn switch(&mut self, line: Line, on: bool) -> Result {
         let (wire, switch): (_, fn(&Simulation, bool)) = match line {
             Line::Vdd => (&self.vdd, Simulation::switch_vdd),
@@ -230,20 +236,48 @@ impl Board for &Simulation {
         if self.failures.replace(self.failures.get() >> 1) & 1 == 1 {
             return Err(EIO);
         }
-        self.pass(if on && line != Line::Backlight {
-            self.stall.get()
-        } else {
-            0
-        });
+        if on && line != Line::Backlight {
+            self.pass(self.stall.get());
+        }
         switch(self, on);
         Ok(())
     }
 
-    fn keep(&mut self, _: &Sequence) -> Option<Gaps> {
-        self.gaps
+    fn vdd_off_since(&self) -> Option<Instant> {
+        (!self.vdd.is_on.get()).then(|| self.vdd.changed_at.get())
     }
 
-    fn unpowered_since(&self) -> Option<Micros> {
-        (!self.vdd.is_on.get()).then(|| self.vdd.changed_at.get())
+    fn set_sequence(&mut self, _: &Sequence) -> Option<BacklightDelays> {
+        self.backlight
+    }
+
+    fn now(&self) -> Instant {
+        self.now.get()
+    }
+
+    fn sleep_until(&mut self, deadline: Instant) {
+        self.now.set(self.now.get().max(deadline));
+    }
+
+    fn wait_punctually_until(&mut self, deadline: Instant) {
+        self.sleep_until(deadline);
+        if let (lateness, count @ 1..) = self.late_wake_ups.get() {
+            self.late_wake_ups.set((lateness, count - 1));
+            self.pass(lateness);
+        }
+    }
+
+    fn raise_priority(&mut self, _: Span) {
+        self.is_real_time.set(true);
+    }
+
+    fn restore_priority(&mut self) {
+        self.is_real_time.set(false);
+    }
+
+    fn log_wait(&self, _: Wait, _: Span) {}
+
+    fn log_missed_limit(&self, _: UpperLimit, took: Span, _: Span) {
+        self.reported.set(Some(took));
     }
 }

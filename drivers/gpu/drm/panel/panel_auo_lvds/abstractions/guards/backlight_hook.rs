@@ -37,7 +37,7 @@ pub trait Around: Send + Unpin + 'static {
 /// `copy` comes first, so that a pointer to it is one to the whole.
 #[pin_data]
 #[repr(C)]
-struct Lent<T> {
+struct HookedOps<T> {
     #[pin]
     copy: Opaque<bindings::backlight_ops>,
     original: *const bindings::backlight_ops,
@@ -49,18 +49,18 @@ struct Lent<T> {
 ///
 /// # Invariants
 ///
-/// The backlight's operations are `lent.copy`, or null once its provider has gone. Until then
-/// `lent.original` is the provider's.
+/// The backlight's operations are `hooked.copy`, or null once its provider has gone. Until then
+/// `hooked.original` is the provider's.
 pub struct Hook<T: Around> {
     backlight: Backlight,
-    lent: Pin<KBox<Lent<T>>>,
+    hooked: Pin<KBox<HookedOps<T>>>,
 }
 
 impl<T: Around> Hook<T> {
     /// Fails with `EBUSY` if the backlight has a hook already, and with `EPROBE_DEFER` if its
     /// provider is still coming or has gone.
     pub fn new(backlight: Backlight, data: T) -> Result<Self> {
-        let lent = backlight.between_updates(|raw| {
+        let hooked = backlight.between_updates(|raw| {
             // SAFETY: The device is valid, and its operations are null or valid under the locks.
             let original = unsafe { (*raw).ops.as_ref() }.ok_or(EPROBE_DEFER)?;
             if original.options & HOOKED != 0 {
@@ -71,18 +71,18 @@ impl<T: Around> Hook<T> {
                 update_status: Some(Self::update_status),
                 ..*original
             };
-            let lent = pin_init!(Lent {
+            let hooked = pin_init!(HookedOps {
                 copy <- Opaque::new(copy),
                 original: ptr::from_ref(original),
                 data <- new_mutex!(data, "Hook::data"),
             });
-            let lent = KBox::pin_init(lent, GFP_KERNEL)?;
+            let hooked = KBox::pin_init(hooked, GFP_KERNEL)?;
             // SAFETY: The field is ours under the locks, and `drop` takes the copy back.
-            unsafe { (*raw).ops = ptr::from_ref::<Lent<T>>(&lent).cast() };
-            Ok(lent)
+            unsafe { (*raw).ops = ptr::from_ref::<HookedOps<T>>(&hooked).cast() };
+            Ok(hooked)
         })?;
         // INVARIANT: The copy was put in place just now.
-        Ok(Self { backlight, lent })
+        Ok(Self { backlight, hooked })
     }
 
     /// Returns the backlight that is hooked.
@@ -92,26 +92,26 @@ impl<T: Around> Hook<T> {
 
     /// Runs `f` on the data, between updates.
     pub fn with<R>(&self, f: impl FnOnce(&mut T) -> R) -> R {
-        f(&mut self.lent.data.lock())
+        f(&mut self.hooked.data.lock())
     }
 
     /// # Safety
     ///
-    /// Only the backlight core calls this, through the copy in a `Lent<T>` and under `update_lock`.
+    /// Only the backlight core calls this, through a `HookedOps<T>` and under `update_lock`.
     unsafe extern "C" fn update_status(raw: *mut bindings::backlight_device) -> c_int {
-        // SAFETY: By the safety requirement the operations are that `Lent<T>`, which `drop` cannot
-        // take back meanwhile, or null if the provider is going.
-        let Some(lent) = (unsafe { (*raw).ops.cast::<Lent<T>>().as_ref() }) else {
+        // SAFETY: By the safety requirement the operations are that `HookedOps<T>`, which `drop`
+        // cannot take back meanwhile, or null if the provider is going.
+        let Some(hooked) = (unsafe { (*raw).ops.cast::<HookedOps<T>>().as_ref() }) else {
             return ENODEV.to_errno();
         };
-        let mut data = lent.data.lock();
+        let mut data = hooked.data.lock();
         // SAFETY: The device is valid during the call.
         let is_lit = unsafe {
             bindings::panel_rs_backlight_raise_to(raw, data.least_brightness());
             bindings::panel_rs_backlight_is_lit_if(raw, data.allows_light())
         };
         // SAFETY: This is the call that the core would have made in the place of ours.
-        let apply = || to_result(unsafe { (*lent.original).update_status.map_or(0, |f| f(raw)) });
+        let apply = || to_result(unsafe { (*hooked.original).update_status.map_or(0, |f| f(raw)) });
         let result = data.update(is_lit, &apply);
         result.map_or_else(Error::to_errno, |()| 0)
     }
@@ -123,7 +123,7 @@ impl<T: Around> Drop for Hook<T> {
         // running update. By the type invariant the original is valid if the field is not null.
         self.backlight.between_updates(|raw| unsafe {
             if !(*raw).ops.is_null() {
-                (*raw).ops = self.lent.original;
+                (*raw).ops = self.hooked.original;
             }
         });
     }

@@ -5,7 +5,7 @@
 use super::links;
 use crate::abstractions::{
     base::bindings,
-    drm::panel::{Keeper, ModuleReference},
+    drm::panel::{ModuleHold, ModuleReference},
 };
 use core::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use kernel::{
@@ -21,11 +21,11 @@ static HOLDS: Atomic<i32> = Atomic::new(0);
 static IS_LATE: AtomicBool = AtomicBool::new(false);
 
 /// Links each display to its panel, and holds the module for it even if `rmmod` has begun.
-pub(in crate::abstractions) struct GuardedKeeper;
+pub(in crate::abstractions) struct GuardedHold;
 
 // SAFETY: Either there is a reference on the module, or its `ExitBarrier` has yet to wait: that is
 // dropped after the driver, and `hold` is called while a panel is bound.
-unsafe impl Keeper for GuardedKeeper {
+unsafe impl ModuleHold for GuardedHold {
     fn hold(panel: &Device, display: &Device) -> Result {
         links::link_display(panel, display, None)?;
         HOLDS.fetch_add(1, Full);

@@ -6,7 +6,7 @@
 //! Device links make up for that: they are unbound before the panel, the display first, and they
 //! suspend and shut down before it. When the panel returns they are probed again.
 
-use super::{errands, lock::Locked};
+use super::{lock::Locked, workqueue};
 use crate::abstractions::{
     base::{bindings, device},
     resources::{clock, of::Node},
@@ -21,12 +21,14 @@ use kernel::{device::Device, prelude::*, sync::aref::ARef};
 const LONGEST_CHAIN: usize = 4;
 
 /// For how many milliseconds on end a panel is kept from unbinding while a display probes.
-const PATIENCE: usize = 3000;
+const LONGEST_LOCK_MS: usize = 3000;
+
+const MILLISECOND: u32 = 1000;
 
 /// The device that was unbound last, or null if a panel has probed since. It is only compared.
 static LAST_UNBOUND: AtomicPtr<bindings::device> = AtomicPtr::new(ptr::null_mut());
 
-/// Keeps a pending [`announce`] from binding `dev` again. Call it under that device's lock.
+/// Keeps a pending [`probe_consumers`] from binding `dev` again. Call it under that device's lock.
 pub(super) fn note_unbound(dev: &Device) {
     LAST_UNBOUND.store(device::as_raw(dev), SeqCst);
 }
@@ -36,7 +38,7 @@ fn upstream(dev: &Device) -> Option<ARef<Device>> {
     Node::of(dev)?.remote(0)?.into_device()
 }
 
-/// Returns whether `announce` can find `display` from `panel`, which it cannot a component master.
+/// Returns whether the graph leads from `panel` to `display`. It does not to a component master.
 pub(super) fn leads_to(display: &Device, panel: &Device) -> bool {
     iter::successors(upstream(panel), |dev| upstream(dev))
         .take(LONGEST_CHAIN)
@@ -98,21 +100,21 @@ pub(super) fn link_display(
     driver: Option<&'static CStr>,
 ) -> Result {
     let (panel, display): (ARef<Device>, ARef<Device>) = (panel.into(), display.into());
-    errands::run(move || loop {
+    workqueue::spawn(move || loop {
         // The lock keeps the panel bound until the link can. It is let go now and then, and the
         // others are only tried, since a display's probe may want it to remove the panel's PWM.
         let lock = Locked::new(&panel);
         if driver.is_some_and(|name| !lock.is_held_by(name)) {
             return;
         }
-        for _ in 0..PATIENCE {
+        for _ in 0..LONGEST_LOCK_MS {
             if !lock.is_bound() || try_link_display(&panel, &display).is_some() {
                 return;
             }
-            clock::sleep(1000);
+            clock::sleep(MILLISECOND);
         }
         drop(lock);
-        clock::sleep(1000);
+        clock::sleep(MILLISECOND);
     })
 }
 
@@ -121,8 +123,7 @@ pub(super) fn link_display(
 /// fw_devlink does the same, unless it is off or has given up on a supplier that came late.
 fn link_suppliers(panel: &Device) {
     let Some(node) = Node::of(panel) else { return };
-    let suppliers = (0..u32::MAX).map_while(|index| node.supplier(index));
-    for supplier in suppliers.filter_map(Node::into_device) {
+    for supplier in node.suppliers().filter_map(Node::into_device) {
         // A link to a device that needs no driver would defer the panel's next probe for good.
         if !Locked::new(&supplier).is_bound() {
             continue;
@@ -138,10 +139,10 @@ fn link_suppliers(panel: &Device) {
 ///
 /// The links cannot do the probing: where fw_devlink has made one for the graph, the driver core
 /// keeps that one's flags. Without memory for this, nothing happens until a display attaches.
-pub(in crate::abstractions) fn announce(panel: &Device) {
+pub(in crate::abstractions) fn probe_consumers(panel: &Device) {
     LAST_UNBOUND.store(ptr::null_mut(), SeqCst);
     let panel: ARef<Device> = panel.into();
-    let _ = errands::run(move || {
+    let _ = workqueue::spawn(move || {
         let mut next = upstream(&panel);
         // A new link to a deferred device counts as probing until the next try, which must come.
         let linkable = next

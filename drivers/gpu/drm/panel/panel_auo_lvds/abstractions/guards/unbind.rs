@@ -33,26 +33,17 @@ pub(in crate::abstractions) struct GuardedUnbind<T: InUse> {
 impl<T: InUse> GuardedUnbind<T> {
     /// # Safety
     ///
-    /// `name` is that of the driver `Platform<T>`, which is registered before the
-    /// initialiser runs and stays so until the result is dropped.
-    pub(in crate::abstractions) unsafe fn new(name: &'static CStr) -> impl PinInit<Self, Error> {
-        let find = move || {
-            // SAFETY: `name` is a C string, and the platform bus is always there.
-            let driver =
-                unsafe { bindings::driver_find(name.as_char_ptr(), compat::platform_bus()) };
-            if driver.is_null() {
-                Err(ENODEV)
-            } else {
-                Ok(driver)
-            }
-        };
+    /// `registered` is `Platform<T>`, which stays registered until the result is dropped.
+    pub(in crate::abstractions) unsafe fn new(
+        registered: *mut bindings::device_driver,
+    ) -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
-            driver: find()?,
+            driver: registered,
             _type: PhantomData,
             // INVARIANT: This is the last field, so the file is there exactly when `Self` is.
             attribute <- Opaque::try_ffi_init(move |slot| {
                 // SAFETY: The driver is registered, and the slot stays put until `drop`.
-                unsafe { Self::replace_file(find()?, slot) }
+                unsafe { Self::replace_file(registered, slot) }
             }),
         })
     }

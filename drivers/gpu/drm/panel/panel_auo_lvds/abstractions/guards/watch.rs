@@ -14,7 +14,7 @@ use crate::abstractions::base::{
 use core::{iter, marker::PhantomData, ptr};
 use kernel::{device::Device, error::to_result, prelude::*, str::BStr, types::Opaque};
 
-pub(in crate::abstractions) trait Claimant: Probe {
+pub(in crate::abstractions) trait ReportsRivals: Probe {
     fn report_rival(dev: &Device, rival: &BStr);
 }
 
@@ -23,7 +23,7 @@ pub(in crate::abstractions) trait Claimant: Probe {
 /// `notifier` is registered with the platform bus.
 #[pin_data(PinnedDrop)]
 #[repr(C)]
-pub(in crate::abstractions) struct BusWatch<T: Claimant> {
+pub(in crate::abstractions) struct BusWatch<T: ReportsRivals> {
     // First, so that a pointer to it is one to the whole.
     #[pin]
     notifier: Opaque<bindings::notifier_block>,
@@ -31,7 +31,7 @@ pub(in crate::abstractions) struct BusWatch<T: Claimant> {
     _type: PhantomData<fn(T)>,
 }
 
-impl<T: Claimant> BusWatch<T> {
+impl<T: ReportsRivals> BusWatch<T> {
     /// Reports the rivals that are bound now, and those that bind later.
     pub(in crate::abstractions) fn new(our_name: &'static CStr) -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
@@ -136,7 +136,7 @@ impl<T: Claimant> BusWatch<T> {
 }
 
 #[pinned_drop]
-impl<T: Claimant> PinnedDrop for BusWatch<T> {
+impl<T: ReportsRivals> PinnedDrop for BusWatch<T> {
     fn drop(self: Pin<&mut Self>) {
         // SAFETY: It is registered by the type invariant. This waits for a running notification.
         unsafe { bindings::bus_unregister_notifier(compat::platform_bus(), self.notifier.get()) };
@@ -144,6 +144,6 @@ impl<T: Claimant> PinnedDrop for BusWatch<T> {
 }
 
 // SAFETY: The notifier may be unregistered from any task.
-unsafe impl<T: Claimant> Send for BusWatch<T> {}
+unsafe impl<T: ReportsRivals> Send for BusWatch<T> {}
 // SAFETY: Shared references only read `our_name`.
-unsafe impl<T: Claimant> Sync for BusWatch<T> {}
+unsafe impl<T: ReportsRivals> Sync for BusWatch<T> {}

@@ -4,6 +4,7 @@
 
 pub mod backlight;
 pub mod clock;
+pub mod debug;
 #[cfg(CONFIG_DEBUG_FS)]
 pub(super) mod debugfs;
 pub mod gpio;

@@ -107,11 +107,17 @@ impl Node {
         unsafe { bindings::panel_rs_of_count_consumers(self.as_raw()) }
     }
 
-    /// Returns one of the backlights, regulators and GPIO controllers that the node points to.
-    pub(in crate::abstractions) fn supplier(&self, index: u32) -> Option<Self> {
-        // SAFETY: The node is valid by the type invariant, and the result is null or a new
-        // reference.
-        unsafe { Self::from_counted(bindings::panel_rs_of_supplier(self.as_raw(), index)) }
+    /// Returns the backlights, regulators and GPIO controllers that the node points to.
+    pub(in crate::abstractions) fn suppliers(&self) -> impl Iterator<Item = Self> + '_ {
+        let mut index = 0;
+        core::iter::from_fn(move || {
+            // SAFETY: The node is valid by the type invariant, and the result is null or a new
+            // reference.
+            let next =
+                unsafe { Self::from_counted(bindings::panel_rs_of_supplier(self.as_raw(), index)) };
+            index = index.checked_add(1)?;
+            next
+        })
     }
 
     /// Returns a child node.

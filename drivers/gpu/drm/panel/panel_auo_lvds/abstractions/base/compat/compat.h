@@ -7,14 +7,14 @@ struct panel_rs_panel {
 	u32 magic;
 	struct drm_panel panel;
 	struct drm_panel_funcs no_funcs;
-	/* These two are drm/panel/object.rs's. */
+	/* These two are drm/panel/raw.rs's. */
 	void *target;
 	u32 calls;
 };
 
 /* panel.c */
 struct panel_rs_panel *panel_rs_panel_get(struct device *dev, int connector_type);
-void panel_rs_panel_put(struct panel_rs_panel *shell);
+void panel_rs_panel_put(struct panel_rs_panel *raw);
 void panel_rs_panel_set_funcs(struct drm_panel *panel, const struct drm_panel_funcs *funcs);
 void panel_rs_panel_make_up_for_disable(struct drm_panel *panel);
 

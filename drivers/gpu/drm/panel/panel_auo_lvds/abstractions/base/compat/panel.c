@@ -8,17 +8,17 @@
 struct panel_rs_panel *panel_rs_panel_get(struct device *dev, int connector_type)
 {
 	static const struct drm_panel_funcs none;
-	struct panel_rs_panel *shell;
+	struct panel_rs_panel *raw;
 
-	shell = devm_drm_panel_alloc(dev, struct panel_rs_panel, panel, &none, connector_type);
-	if (!IS_ERR(shell))
-		drm_panel_get(&shell->panel)->funcs = &shell->no_funcs;
-	return shell;
+	raw = devm_drm_panel_alloc(dev, struct panel_rs_panel, panel, &none, connector_type);
+	if (!IS_ERR(raw))
+		drm_panel_get(&raw->panel)->funcs = &raw->no_funcs;
+	return raw;
 }
 
-void panel_rs_panel_put(struct panel_rs_panel *shell)
+void panel_rs_panel_put(struct panel_rs_panel *raw)
 {
-	drm_panel_put(&shell->panel);
+	drm_panel_put(&raw->panel);
 }
 
 #else
@@ -32,36 +32,36 @@ void panel_rs_panel_put(struct panel_rs_panel *shell)
  */
 struct panel_rs_panel *panel_rs_panel_get(struct device *dev, int connector_type)
 {
-	struct panel_rs_panel *shell;
+	struct panel_rs_panel *raw;
 
 	if (!dev->of_node)
 		return ERR_PTR(-ENODEV);
 
-	shell = dev->of_node->data;
-	if (!shell) {
-		shell = kzalloc(sizeof(*shell), GFP_KERNEL);
-		if (!shell)
+	raw = dev->of_node->data;
+	if (!raw) {
+		raw = kzalloc(sizeof(*raw), GFP_KERNEL);
+		if (!raw)
 			return ERR_PTR(-ENOMEM);
-		shell->magic = PANEL_RS_MAGIC;
-		drm_panel_init(&shell->panel, dev, &shell->no_funcs, connector_type);
-		dev->of_node->data = shell;
+		raw->magic = PANEL_RS_MAGIC;
+		drm_panel_init(&raw->panel, dev, &raw->no_funcs, connector_type);
+		dev->of_node->data = raw;
 	}
-	if (shell->magic != PANEL_RS_MAGIC || READ_ONCE(shell->target))
+	if (raw->magic != PANEL_RS_MAGIC || READ_ONCE(raw->target))
 		return ERR_PTR(-EBUSY);
 
-	shell->panel.dev = dev;
-	shell->panel.connector_type = connector_type;
+	raw->panel.dev = dev;
+	raw->panel.connector_type = connector_type;
 #ifdef HAS_PANEL_FOLLOWERS
 	/* Calls on the empty table have gone on setting these. */
-	mutex_lock(&shell->panel.follower_lock);
-	shell->panel.prepared = false;
-	shell->panel.enabled = false;
-	mutex_unlock(&shell->panel.follower_lock);
+	mutex_lock(&raw->panel.follower_lock);
+	raw->panel.prepared = false;
+	raw->panel.enabled = false;
+	mutex_unlock(&raw->panel.follower_lock);
 #endif
-	return shell;
+	return raw;
 }
 
-void panel_rs_panel_put(struct panel_rs_panel *shell)
+void panel_rs_panel_put(struct panel_rs_panel *raw)
 {
 }
 
@@ -80,7 +80,7 @@ void panel_rs_panel_set_funcs(struct drm_panel *panel, const struct drm_panel_fu
 }
 
 /*
- * Does the core's share of a disable that the host has missed. Without it the core would skip the
+ * Does the core's share of a disable that the display has missed. Without it the core would skip the
  * next enable, and a follower hears of each enable's end before the next. Only for unprepare,
  * around which the core holds its lock.
  */

@@ -3,8 +3,9 @@
 //! A driver's data behind a panel: the function table that leads to it, and who keeps it alive.
 
 use super::{
-    shell::{Call, Shell},
-    Keeper, Operations,
+    module_hold::ModuleHold,
+    operations::Operations,
+    raw::{Call, RawPanel},
 };
 use crate::abstractions::{
     base::{bindings, device},
@@ -51,16 +52,16 @@ impl<T> Unpin for State<T> {}
 
 /// # Invariants
 ///
-/// It is in an [`Arc`]. While `shell` is open, it is so with [`Self::FUNCS`] and this value.
+/// It is in an [`Arc`]. While `raw` is open, it is so with [`Self::FUNCS`] and this value.
 #[pin_data]
-pub(super) struct Panel<T, K> {
-    pub(super) shell: Shell,
+pub(super) struct Panel<T, H> {
+    pub(super) raw: RawPanel,
     #[pin]
     state: Mutex<State<T>>,
-    _keeper: PhantomData<fn(K)>,
+    _hold: PhantomData<fn(H)>,
 }
 
-impl<T: Operations, K: Keeper> Panel<T, K> {
+impl<T: Operations, H: ModuleHold> Panel<T, H> {
     const FUNCS: &'static bindings::drm_panel_funcs = &bindings::drm_panel_funcs {
         prepare: Some(Self::prepare),
         enable: Some(Self::enable),
@@ -74,7 +75,7 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
 
     /// Makes a panel that has no data, and that nothing else can find yet.
     pub(super) fn new(dev: &Device<Bound>, connector_type: ConnectorType) -> Result<Arc<Self>> {
-        let shell = Shell::new(dev, connector_type)?;
+        let raw = RawPanel::new(dev, connector_type)?;
         // INVARIANT: There is no display.
         let state = State {
             data: None,
@@ -83,11 +84,11 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
             connector_id: 0,
         };
         let panel = pin_init!(Self {
-            shell,
+            raw,
             state <- new_mutex!(state, "Panel::state"),
-            _keeper: PhantomData,
+            _hold: PhantomData,
         });
-        // INVARIANT: A new shell is closed.
+        // INVARIANT: A new C panel is closed.
         Arc::pin_init(panel, GFP_KERNEL)
     }
 
@@ -100,10 +101,10 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
         raw: *mut bindings::drm_panel,
         f: impl FnOnce(ArcBorrow<'_, Self>, &mut State<T>) -> R,
     ) -> Option<R> {
-        // SAFETY: Only a shell has that table, and the core's caller keeps it allocated.
+        // SAFETY: Only a `RawPanel` has that table, and the core's caller keeps it allocated.
         let call = unsafe { Call::begin(raw) };
         // SAFETY: By the type invariant the target is a `Self` in an `Arc`, which is kept until
-        // the shell is closed. Closing waits for `call`.
+        // the C panel is closed. Closing waits for `call`.
         let this = unsafe { ArcBorrow::from_raw(call.target()?.cast::<Self>().as_ptr()) };
         let result = f(this, &mut this.state.lock());
         Some(result)
@@ -206,7 +207,7 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
             // This is called as a display attaches, which can be long before anyone asks for modes.
             // SAFETY: The device is valid, and stays bound during a call.
             let drm =
-                unsafe { bindings::panel_rs_attached_display(device::as_raw(this.shell.device())) };
+                unsafe { bindings::panel_rs_attached_display(device::as_raw(this.raw.device())) };
             if !drm.is_null() {
                 // SAFETY: The bridge that wraps this panel is attached to `drm`, whose driver is
                 // the one calling. On failure, `get_modes` tries again.
@@ -233,7 +234,7 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
             return Ok(());
         }
         // SAFETY: A live DRM device holds a reference to its parent.
-        K::hold(this.shell.device(), unsafe { Device::from_raw((*drm).dev) })?;
+        H::hold(this.raw.device(), unsafe { Device::from_raw((*drm).dev) })?;
         let (name, panel) = (bindings::c_chars(c"drm_panel"), Arc::from(this).into_raw());
         let action = Self::display_released;
         // SAFETY: `drm` is alive, so the action cannot run before we return. The name is copied.
@@ -244,7 +245,7 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
             // since the panel cannot be withdrawn during a call.
             unsafe {
                 drop(Arc::from_raw(panel));
-                K::release();
+                H::release();
             }
             return Err(ENOMEM);
         }
@@ -269,7 +270,7 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
         drop(state);
         drop(this);
         // SAFETY: The action owns a hold, and only the return follows.
-        unsafe { K::release() };
+        unsafe { H::release() };
     }
 
     /// Gives the panel its data, and lets display drivers find it.
@@ -279,10 +280,10 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
     /// This is called once, and the panel lives until a call of [`Self::withdraw`].
     pub(super) unsafe fn publish(self: &Arc<Self>, data: T) {
         self.state.lock().data = Some(data);
-        // INVARIANT: The shell is opened with our table and this value.
+        // INVARIANT: The C panel is opened with our table and this value.
         // SAFETY: It is closed, and by the safety requirement it will be so again before it goes.
         unsafe {
-            self.shell
+            self.raw
                 .open(Self::FUNCS, Arc::as_ptr(self).cast_mut().cast())
         };
     }
@@ -293,8 +294,8 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
     ///
     /// This is called once, after [`Self::publish`].
     pub(super) unsafe fn withdraw(&self) {
-        // SAFETY: The shell is open by the safety requirement.
-        unsafe { self.shell.close() };
+        // SAFETY: The C panel is open by the safety requirement.
+        unsafe { self.raw.close() };
         let data = self.state.lock().data.take();
         drop(data);
     }
@@ -308,7 +309,7 @@ impl<T: Operations, K: Keeper> Panel<T, K> {
     }
 }
 
-impl<T: Operations, K> fmt::Display for Panel<T, K> {
+impl<T: Operations, H> fmt::Display for Panel<T, H> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.state
             .lock()

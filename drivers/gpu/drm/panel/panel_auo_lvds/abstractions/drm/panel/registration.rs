@@ -2,7 +2,7 @@
 
 //! Making a panel known to the DRM core, and withdrawing it.
 
-use super::{object::Panel, Keeper, Operations};
+use super::{module_hold::ModuleHold, object::Panel, operations::Operations};
 use crate::abstractions::drm::connector::ConnectorType;
 use kernel::{
     device::{Bound, Device},
@@ -17,14 +17,14 @@ use kernel::{
 /// # Invariants
 ///
 /// The panel is published.
-pub(in crate::abstractions) struct Registration<T: Operations, K: Keeper> {
+pub(in crate::abstractions) struct Registration<T: Operations, H: ModuleHold> {
     // Dropped before `panel`.
     #[cfg(CONFIG_DEBUG_FS)]
-    _debugfs: crate::abstractions::resources::debugfs::File<Panel<T, K>>,
-    pub(super) panel: Arc<Panel<T, K>>,
+    _debugfs: crate::abstractions::resources::debugfs::File<Panel<T, H>>,
+    pub(super) panel: Arc<Panel<T, H>>,
 }
 
-impl<T: Operations, K: Keeper> Registration<T, K> {
+impl<T: Operations, H: ModuleHold> Registration<T, H> {
     /// Registers a panel for `dev`. Nothing can fail after `make_data`.
     pub(in crate::abstractions) fn new(
         dev: &Device<Bound>,
@@ -74,7 +74,7 @@ impl<T: Operations, K: Keeper> Registration<T, K> {
     }
 }
 
-impl<T: Operations, K: Keeper> Drop for Registration<T, K> {
+impl<T: Operations, H: ModuleHold> Drop for Registration<T, H> {
     fn drop(&mut self) {
         // SAFETY: The panel is published by the type invariant.
         unsafe { self.panel.withdraw() };

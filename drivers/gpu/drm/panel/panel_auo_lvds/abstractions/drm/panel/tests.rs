@@ -5,10 +5,10 @@
 use super::{object::Panel, *};
 use crate::abstractions::{
     base::{bindings, compat},
-    drm::connector::ConnectorType,
+    drm::connector::{Connector, ConnectorType},
 };
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use kernel::{c_str, faux, sync::Arc};
+use kernel::{c_str, faux, prelude::*, sync::Arc};
 
 const PREPARED: u32 = 1;
 const ENABLED: u32 = 1 << 8;
@@ -62,7 +62,7 @@ type CoreCall = unsafe extern "C" fn(*mut bindings::drm_panel);
 fn call(panel: &Panel<Tally, ModuleReference>, calls: &[CoreCall]) {
     for call in calls {
         // SAFETY: `panel` holds a reference.
-        unsafe { call(panel.shell.as_raw()) };
+        unsafe { call(panel.raw.as_raw()) };
     }
 }
 
@@ -87,8 +87,8 @@ mod suite {
         call(&held, &[drm_panel_prepare, drm_panel_enable]);
         assert_eq!(tally.load(Relaxed), PREPARED + DROPPED);
         // SAFETY: `held` holds a reference, and nothing else uses the panel.
-        let funcs = unsafe { (*held.shell.as_raw()).funcs };
-        assert!(core::ptr::eq(funcs, held.shell.no_funcs()));
+        let funcs = unsafe { (*held.raw.as_raw()).funcs };
+        assert!(core::ptr::eq(funcs, held.raw.no_funcs()));
         Ok(())
     }
 

@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The sequence to follow: the datasheet's, and what the device tree adds to it.
+
+use crate::{
+    datasheet::{
+        self,
+        model::Model,
+        models::UNKNOWN,
+        sequence::{Sequence, TRANSMITTER_RESERVE},
+    },
+    firmware::Firmware,
+    quirks,
+    time::{Span, Window},
+    warnings::Warnings,
+};
+use kernel::prelude::*;
+
+/// Returns a sequence that is legal for whichever panel the EDID may turn out to name.
+pub(crate) fn sequence_before_edid(firmware: &Firmware) -> Sequence {
+    // The compatible may name the wrong one of our models, but is taken to be right that it is one.
+    let off_time = match firmware.named_model {
+        Some(_) => datasheet::longest_off_time(),
+        None => datasheet::longest_off_time().max(UNKNOWN.sequence.vdd_off_to_on),
+    };
+    Sequence {
+        vdd_off_to_on: off_time.max(firmware.settings.delays.vdd_off_to_on),
+        ..UNKNOWN.sequence
+    }
+}
+
+pub(super) fn decide(
+    firmware: &Firmware,
+    model: Option<&'static Model>,
+    warnings: &mut Warnings,
+) -> Sequence {
+    // Where the compatible and the EDID disagree, either may be the one that is wrong.
+    let fitted = &datasheet::electrical(model).sequence;
+    let named = &datasheet::electrical(firmware.named_model.or(model)).sequence;
+    let sequence = fitted.strictest(named);
+
+    let extra = &firmware.settings.delays;
+    Sequence {
+        vdd_to_signal: with_prepare_delay(sequence.vdd_to_signal, firmware, model, warnings),
+        signal_to_light: sequence.signal_to_light.max(extra.signal_to_light),
+        dark_to_signal_off: sequence.dark_to_signal_off.max(extra.dark_to_signal_off),
+        vdd_off_to_on: sequence.vdd_off_to_on.max(extra.vdd_off_to_on),
+        ..sequence
+    }
+}
+
+/// Returns the window from VDD to the signal, with as much of `prepare-delay-ms` as fits into it.
+fn with_prepare_delay(
+    mut window: Window,
+    firmware: &Firmware,
+    model: Option<&Model>,
+    warnings: &mut Warnings,
+) -> Window {
+    let transmitter = &firmware.transmitter;
+    let dsi_host = transmitter.dsi.and_then(|dsi| dsi.host);
+    let dsi_host = dsi_host.filter(|_| quirks::table_matches_kernel());
+    let is_bridge = transmitter
+        .quirks
+        .is_some_and(|quirks| quirks.prepare_to_signal > Span::ZERO);
+    let longest = match model.is_some() && is_bridge && dsi_host.is_none() {
+        // A bridge and a DSI host that we do not know can take up all that the datasheet leaves.
+        true => window.min,
+        false => window.max - TRANSMITTER_RESERVE,
+    };
+
+    let mut delay = firmware.settings.delays.vdd_to_signal;
+    if delay > longest {
+        match model {
+            Some(model) => {
+                warnings.warn(fmt!(
+                    "prepare-delay-ms is too long, as {} needs its signal within {} ms of VDD; \
+                     set it to <{}>, which is used",
+                    model.name,
+                    window.max.as_millis(),
+                    longest.as_millis()
+                ));
+                delay = longest;
+            }
+            // The board knows its panel better than we do, so the whole window moves.
+            None => window.max = window.max + (delay - window.min),
+        }
+    }
+    // A DSI host does not always sleep, so the datasheet's own least time does not rely on that.
+    let dsi_hosts_sleep = dsi_host.map_or(Span::ZERO, |host| host.prepare_to_signal);
+    window.min = window.min.max(delay - dsi_hosts_sleep);
+    window
+}

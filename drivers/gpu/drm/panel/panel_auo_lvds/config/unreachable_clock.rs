@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Telling the user why a transmitter cannot make a clock, and what to write so that it can.
+
+use super::links;
+use crate::{
+    firmware::{
+        clock::LVDS_CYCLE_BITS,
+        property,
+        transmitter::{Dsi, Transmitter},
+    },
+    quirks::{Clock, DSI_PIXEL_BITS},
+};
+use kernel::{fmt, prelude::*};
+
+/// Why a clock cannot be made, and what would make it.
+pub(super) struct UnreachableClock<'a> {
+    pub(super) transmitter: &'a Transmitter,
+    pub(super) khz: u32,
+    pub(super) sent_khz: Option<u32>,
+    /// A number of DSI lanes that would do.
+    pub(super) better_lanes: Option<u32>,
+}
+
+impl fmt::Display for UnreachableClock<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (transmitter, khz, range) = (self.transmitter, self.khz, self.transmitter.range_khz());
+        f.write_str(transmitter.name())?;
+        if let Some(dsi) = transmitter.dsi {
+            f.write_fmt(fmt!(" with {} of 4 DSI lanes", dsi.lanes))?;
+        }
+        match self.sent_khz.filter(|_| range.contains(khz)) {
+            Some(sent) if sent == khz => {
+                f.write_fmt(fmt!(" misses {} kHz, and needs it to the hertz", khz))?
+            }
+            Some(sent) => f.write_fmt(fmt!(" sends {} kHz for {}", sent, khz))?,
+            None => f.write_fmt(fmt!(
+                " takes {} kHz on {}, not {}",
+                range,
+                if transmitter.is_dual_link {
+                    "two links"
+                } else {
+                    "one link"
+                },
+                khz
+            ))?,
+        }
+
+        if let Some(lanes) = self.better_lanes {
+            return f.write_fmt(fmt!("; wire {} lanes, and list them in data-lanes", lanes));
+        }
+        if khz > range.max && !transmitter.is_dual_link {
+            let remedy = links::how_to_have_two(transmitter);
+            return f.write_fmt(fmt!("; if the panel has two links, {}", remedy));
+        }
+        let hz = khz.saturating_mul(1000);
+        let (name, hz) = match (transmitter.clock, transmitter.dsi) {
+            _ if !range.contains(khz) => return Ok(()),
+            (
+                Clock::Fixed(_),
+                Some(Dsi {
+                    lanes,
+                    host: Some(host),
+                }),
+            ) => {
+                let name = host.lane_rate_property.unwrap_or_default();
+                let lane_hz = hz.checked_div(lanes).unwrap_or(0);
+                return f.write_fmt(fmt!(
+                    "; set {} to <{}>, or remove it",
+                    property::text(name.to_bytes()),
+                    lane_hz.saturating_mul(DSI_PIXEL_BITS)
+                ));
+            }
+            (Clock::Pixel(name) | Clock::NearestFraction([_, name]), _) => (name, hz),
+            (Clock::Serial(name, _), _) => (
+                name,
+                (hz / transmitter.links()).saturating_mul(LVDS_CYCLE_BITS),
+            ),
+            (Clock::Unknown | Clock::Fixed(_) | Clock::DsiDivider(_), _) => return Ok(()),
+        };
+        f.write_fmt(fmt!(
+            "; give the PLL behind the \"{}\" clock a multiple of {} Hz with assigned-clock-rates",
+            property::text(name.to_bytes()),
+            hz
+        ))
+    }
+}

@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What one boot is to do.
+
+use super::{
+    card::{self, Card},
+    devicetree::{Overlay, UNSETTLED},
+    host::{Host, ENCODER},
+    needs::Need,
+};
+use crate::{
+    boards::{lift::Lifted, node, transmitter::Transmitter},
+    provision::guest::Guest,
+};
+use check_capture::datasheet::{self, Panel};
+use std::{path::PathBuf, time::Duration};
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Driver {
+    #[value(name = "panel-auo-lvds", alias = "panel_auo_lvds")]
+    Ours,
+    #[value(name = "panel-simple", alias = "panel_simple")]
+    PanelSimple,
+    #[value(name = "panel-lvds", alias = "panel_lvds")]
+    PanelLvds,
+}
+
+impl Driver {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ours => "panel_auo_lvds",
+            Self::PanelSimple => "panel-simple",
+            Self::PanelLvds => "panel-lvds",
+        }
+    }
+}
+
+#[derive(Clone)]
+pub enum Eeprom {
+    /// QEMU's model, behind the board's real I2C controller.
+    Emulated(Vec<u8>),
+    /// The rig's, which can fail, lose power and change its content.
+    Rig(Vec<u8>),
+}
+
+#[derive(Clone)]
+pub struct Scenario {
+    pub compatible: String,
+    pub driver: Driver,
+    /// `None` for the board's own encoder.
+    pub host: Option<&'static Host>,
+    /// Whether the driver is loaded before the script starts.
+    pub load: bool,
+    /// Appended to the board's source. Unlike an overlay, it can delete things.
+    pub dts: String,
+    /// Another board's panel and suppliers, in the place of the emulated board's own.
+    pub board: Option<Lifted>,
+    pub overlay: Option<Overlay>,
+    pub eeprom: Option<Eeprom>,
+    /// Put into the guest as [`REPLACEMENT_EDID`], for the kernel's arguments or a script to use.
+    pub replacement_edid: Option<Vec<u8>>,
+    pub script: String,
+    pub guest: Guest,
+    pub card: Option<Card>,
+    /// More files for the guest's root, which replace those of the same name.
+    pub files: Vec<(String, Vec<u8>)>,
+    /// Directories whose content is laid over the guest's root.
+    pub trees: Vec<PathBuf>,
+    pub kernel_arguments: String,
+    pub needs: Vec<Need>,
+    pub counted_clock: bool,
+    /// Whether the emulator notes which of the modules' code runs.
+    pub traces_code: bool,
+    pub timeout: Duration,
+}
+
+/// A file in `/lib/firmware`.
+pub const REPLACEMENT_EDID: &str = "edid.bin";
+
+/// Returns whether a message is the line that gives a healthy panel's mode.
+pub fn is_probe_line(message: &str) -> bool {
+    message.contains(" panel, ") && message.contains(", from ")
+}
+
+impl Default for Scenario {
+    fn default() -> Self {
+        Self {
+            compatible: datasheet::DEFAULT_COMPATIBLE.into(),
+            driver: Driver::Ours,
+            load: true,
+            dts: String::new(),
+            host: None,
+            board: None,
+            overlay: None,
+            replacement_edid: None,
+            eeprom: None,
+            script: include_str!("../../guest/demo.sh").into(),
+            guest: Guest::Minimal,
+            card: None,
+            files: Vec::new(),
+            trees: Vec::new(),
+            kernel_arguments: String::new(),
+            needs: Vec::new(),
+            counted_clock: true,
+            traces_code: false,
+            // Far more than any test needs, so that a loaded machine gives the same verdict.
+            timeout: Duration::from_secs(3600),
+        }
+    }
+}
+
+impl Scenario {
+    /// Returns the card that the system starts from, unless it is one of our guests.
+    pub fn booted_card(&self) -> Option<&Card> {
+        self.card.as_ref().filter(|card| card.is_booted)
+    }
+
+    /// Returns the EDID that says which panel is fitted.
+    pub fn edid(&self) -> Option<&[u8]> {
+        let eeprom = self.eeprom.as_ref();
+        let eeprom = eeprom.map(|(Eeprom::Emulated(bytes) | Eeprom::Rig(bytes))| bytes.as_slice());
+        self.replacement_edid.as_deref().or(eeprom)
+    }
+
+    /// Returns the source that fits the emulated board's own suppliers to the panel and the driver.
+    fn own_suppliers(&self) -> String {
+        let mut dts = format!("&panel {{ compatible = \"{}\"; }};\n", self.compatible);
+        for (property, ..) in datasheet::BACKLIGHT_GAPS {
+            dts += &format!("&backlight {{ {property} = <{UNSETTLED}>; }};\n");
+        }
+        if self.driver != Driver::Ours {
+            dts += "&panel { /delete-property/ vled-supply; }; &backlight { power-supply = \
+                <&reg_vled>; };\n";
+        }
+        if let (Driver::PanelLvds, Some(panel)) = (self.driver, Panel::named(&self.compatible)) {
+            dts += &format!(
+                "&panel {{ compatible = \"panel-lvds\"; data-mapping = \"jeida-18\"; \
+                    width-mm = <{}>; height-mm = <{}>; {} }};\n",
+                panel.size_mm.0,
+                panel.size_mm.1,
+                panel.timing.as_node()
+            );
+        }
+        dts
+    }
+
+    pub fn host_name(&self) -> &'static str {
+        self.host.map_or(ENCODER, |host| host.name)
+    }
+
+    /// Returns what another board says of its transmitter, if that is the one in use.
+    pub fn boards_transmitter(&self) -> Option<&Transmitter> {
+        let own = self.board.as_ref()?.transmitter.as_ref()?;
+        (own.host == self.host_name()).then_some(own)
+    }
+
+    /// Returns what the board's source needs added.
+    pub fn board_additions(&self) -> String {
+        let mut dts = match &self.board {
+            Some(board) => board.dts.clone(),
+            None => self.own_suppliers(),
+        };
+        if let Some(host) = self.host {
+            dts += &format!("#include \"hosts/{}.dts\"\n", host.name);
+            if let Some(fallback) = host
+                .fallback_compatible()
+                .filter(|_| self.driver != Driver::PanelLvds)
+            {
+                let boards = self
+                    .board
+                    .as_ref()
+                    .and_then(|board| board.compatibles.first());
+                let names = [boards.unwrap_or(&self.compatible).clone(), fallback.into()];
+                dts += &format!("&panel {{ {} }};\n", node::compatible(&names));
+            }
+        }
+        dts.extend(self.boards_transmitter().map(|own| own.dts.as_str()));
+        match &self.eeprom {
+            Some(Eeprom::Emulated(_)) => dts += "&panel { ddc-i2c-bus = <&i2c1>; };\n",
+            Some(Eeprom::Rig(bytes)) => {
+                dts += &format!(
+                    "&ddc {{ status = \"okay\"; rig,edid = [{}]; }}; &panel {{ ddc-i2c-bus = \
+                    <&ddc>; }};\n",
+                    hex::encode(bytes)
+                );
+            }
+            // Its bus was left out, so it would draw a warning that the real board does not.
+            None if self.board.as_ref().is_some_and(|board| board.has_ddc) => {
+                dts += "&panel { /delete-property/ vedid-supply; };\n";
+            }
+            None => {}
+        }
+        if self.card.is_some() {
+            dts += card::SLOT;
+        }
+        dts + &self.dts
+    }
+}
