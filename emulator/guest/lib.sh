@@ -2,7 +2,8 @@
 # shellcheck shell=busybox disable=SC2034
 #
 # What a scenario can use. /board.sh sets MODULE, FIRST_MODULES, HOST_MODULES, PANEL_PATH,
-# PANEL_DEVICE, DRM_DRIVER, DISPLAY_DRIVER, DISPLAY_DEVICE, SIGNAL_LINE, SIGNAL_LEVEL and SERIAL.
+# PANEL_DEVICE, DRM_DRIVER, DISPLAY_DRIVER, DISPLAY_DEVICE, SIGNAL_LINE, SIGNAL_LEVEL, SERIAL and
+# SAVES_DISPLAY.
 
 # shellcheck source=/dev/null
 . /board.sh
@@ -23,12 +24,12 @@ expect() { [ "$1" = "$2" ] || fail "$3 is '$2', not '$1'"; }
 
 refused() { if "$@" 2>/dev/null; then fail "'$*' was not refused"; fi; }
 
-# Retries a command for up to three seconds.
+# Retries a command for up to three seconds, less often as time goes by.
 await() {
-	local try
-	for try in $(seq 150); do
+	local try=0
+	while [ $((try += 1)) -le 24 ]; do
 		"$@" && return
-		sleep 0.02
+		if [ $try -le 10 ]; then sleep 0.02; else sleep 0.2; fi
 	done
 	return 1
 }
@@ -51,9 +52,19 @@ screenshot() {
 	read -r reply <"$SERIAL"
 }
 
+# Prints a module's options from the kernel's command line, which insmod does not look at.
+options_of() {
+	local line word
+	read -r line </proc/cmdline
+	for word in $line; do
+		case $word in "$1".*) echo "${word#*.}" ;; esac
+	done
+}
+
 # Returns once the display has come, if one does, and its first hotplug event has lit the panel.
 load() {
-	insmod "${1:-$MODULE}" || return
+	[ $# != 0 ] || set -- "$MODULE"
+	insmod "$@" || return
 	await has_display || true
 }
 

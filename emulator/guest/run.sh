@@ -10,7 +10,7 @@ load_rig() {
 	# A distribution's kernel has these as modules, which take no options from its command line.
 	for module in $FIRST_MODULES; do
 		# shellcheck disable=SC2046
-		insmod "/$module.ko" $(tr ' ' '\n' </proc/cmdline | sed -n "s/^$module\.//p")
+		insmod "/$module.ko" $(options_of "$module")
 	done
 	# pwm-gpio refuses any duty cycle until the timers have their full resolution, a tick into the boot.
 	# The write fails if there is no backlight, or if its PWM is the rig's.
@@ -25,7 +25,8 @@ load_drivers() {
 		return 1
 	fi
 	for module in $HOST_MODULES; do insmod "/$module.ko" || status=$?; done
-	[ -z "$MODULE" ] || load "$MODULE" || status=$?
+	# shellcheck disable=SC2046
+	[ -z "$MODULE" ] || load "$MODULE" $(options_of panel_auo_lvds) || status=$?
 	return $status
 }
 
@@ -38,14 +39,18 @@ run_scenario() {
 	load_drivers && (cd /tmp && busybox sh -c '. /lib.sh; . /scenario.sh')
 	status=$?
 
-	[ -e /tmp/.screenshot ] || screenshot
+	if $SAVES_DISPLAY && [ ! -e /tmp/.screenshot ]; then screenshot; fi
+	sleep 0.3
 	# Long enough to see a peer's VDD go off a second late.
-	sleep 1.5
+	[ "$(state power 2>/dev/null)" = lit ] || sleep 1.2
 	# Closing the DRM device lights the panel, so the recording ends before modetest runs.
 	mark end
 	[ ! -e "$DEBUG/drm_panel-$PANEL_DEVICE" ] || send state.txt <"$DEBUG/drm_panel-$PANEL_DEVICE/state"
 	send connector.txt <"$RECORDER/connector"
-	modetest -M "$DRM_DRIVER" -c 2>&1 | send modes.txt
+	if $SAVES_DISPLAY; then
+		dmesg -r | sed -n 's/^<7>\(.* panel_auo_lvds .*\)/\1/p' | send debug.log
+		modetest -M "$DRM_DRIVER" -c 2>&1 | send modes.txt
+	fi
 	sed 's/^/deferred: /' "$DEBUG/devices_deferred"
 	scan_for_leaks
 	echo "guest: finished with status $status"

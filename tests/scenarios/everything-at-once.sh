@@ -14,7 +14,8 @@ repeat() {
 }
 
 level() { echo $((RANDOM % 8)) >"$BACKLIGHT/brightness"; }
-power() { echo $((RANDOM % 2 * 4)) >"$BACKLIGHT/bl_power"; }
+# While the driver is not bound, nothing can keep this from starting the PWM without VDD.
+power() { [ -e "$DEBUG/drm_panel-panel" ] && echo $((RANDOM % 2 * 4)) >"$BACKLIGHT/bl_power"; }
 suspend() { echo freeze >/sys/power/state && touch /tmp/suspended; }
 
 connector=$(modetest -M "$DRM_DRIVER" -c | awk '$3 == "connected" { print $1; exit }')

@@ -197,6 +197,7 @@ impl Arguments {
         }
         let default = Scenario::default();
         Ok(Scenario {
+            saves_display: true,
             compatible: match self.driver {
                 Driver::PanelSimple => DEFAULT_COMPATIBLE.into(),
                 _ => compatible.into(),

@@ -19,7 +19,7 @@ pub mod wiring;
 use crate::{
     process::{both, step},
     project::checkout,
-    provision::{arch::Arch, initramfs::Initramfs, kernel::Kernel},
+    provision::{arch::Arch, guest::Guest, initramfs::Initramfs, kernel::Kernel},
     tree::Node,
 };
 use anyhow::{anyhow, Context, Result};
@@ -147,9 +147,10 @@ impl Machine {
             symlink(&card.image, work.join(qemu::CARD))?;
         }
         let options = qemu::Options {
-            may_trace: [&scenario.script, &scenario.kernel_arguments]
+            may_inspect: [&scenario.script, &scenario.kernel_arguments]
                 .iter()
-                .any(|text| text.contains("trac")),
+                .any(|text| text.contains("trac") || text.contains("clk")),
+            is_small: self.kernel.packages.is_none() && scenario.guest == Guest::Minimal,
             boots_card: scenario.booted_card().is_some(),
             kernel_arguments: &scenario.kernel_arguments,
             counted_clock: scenario.counted_clock,
@@ -278,9 +279,11 @@ impl Machine {
             signal.number,
             u8::from(!signal.is_active_low)
         );
+        let saves = scenario.saves_display;
+        let rest = format!("SERIAL=/dev/{port} SAVES_DISPLAY={saves}");
         image.add_file(
             "board.sh",
-            format!("MODULE={module} {modules} {panel} {display} SERIAL=/dev/{port}\n").as_bytes(),
+            format!("MODULE={module} {modules} {panel} {display} {rest}\n").as_bytes(),
         )?;
         if let Some(edid) = &scenario.replacement_edid {
             image.add_directory("usr/lib/firmware")?;

@@ -29,8 +29,9 @@ pub const SCREEN: &str = "screen.png";
 /// Spares a distribution's kernel the slowest steps of its boot, and keeps its console off the panel.
 const SHORTCUTS: &str = "fbcon=map:9 cma=64M cryptomgr.notests audit=0 nokaslr \
     initcall_blacklist=load_system_certificate_list,jent_mod_init";
-const NO_TRACING: &str = "initcall_blacklist=trace_eval_init,tracer_init_tracefs,\
-    ftrace_check_for_weak_functions,init_kprobes";
+/// Leaves out the tracers and the clocks' debugfs files, which are a fifth of any kernel's boot.
+const NO_INSPECTION: &str = "initcall_blacklist=trace_eval_init,tracer_init_tracefs,\
+    ftrace_check_for_weak_functions,init_kprobes,clk_debug_init";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ending {
@@ -47,8 +48,11 @@ pub struct Options<'a> {
     /// Whether the guest's clock counts instructions. Without, its CPUs truly run in parallel.
     pub counted_clock: bool,
     pub traces_code: bool,
-    /// Whether the guest may want the kernel's tracers, which take long to start.
-    pub may_trace: bool,
+    /// Whether the guest may want the kernel's tracers, or its view of the clocks.
+    pub may_inspect: bool,
+    /// Whether the kernel and the guest are small enough for a quarter of the board's memory,
+    /// which is that much quicker to set up.
+    pub is_small: bool,
     /// Whether the system on the SD card is started, as opposed to one of our guests.
     pub boots_card: bool,
     pub timeout: Duration,
@@ -85,6 +89,9 @@ fn command(kernel: &Kernel, directory: &Path, options: &Options) -> Command {
         "{machine} -display none -nic none -no-reboot -monitor none -dtb {DTB} -initrd {INITRAMFS} \
          -serial stdio -serial file:{RECORDING} -qmp unix:qmp,server=on,wait=off"
     );
+    if options.is_small {
+        arguments = arguments.replace("-m 512", "-m 128");
+    }
     if kernel.flavour.fragments.contains(&"hardened") {
         // It enforces BTI and pointer authentication.
         arguments = arguments.replace("cortex-a53", "max,pauth-impdef=on");
@@ -120,12 +127,18 @@ fn command(kernel: &Kernel, directory: &Path, options: &Options) -> Command {
         true => "lockdep.prove_locking=0",
         false => "",
     };
+    let skipped = if options.may_inspect {
+        ""
+    } else {
+        NO_INSPECTION
+    };
     let ours = match (options.boots_card, &kernel.packages) {
         // What Debian's boot scripts pass.
         (true, _) => "root=/dev/mmcblk0 ro quiet".into(),
-        (false, None) => format!("oops=panic printk.time=1 {lockdep}"),
-        (false, Some(_)) if options.may_trace => format!("oops=panic {SHORTCUTS}"),
-        (false, Some(_)) => format!("oops=panic {SHORTCUTS} {NO_TRACING}"),
+        (false, None) => {
+            format!("oops=panic printk.time=1 cma=32M retain_initrd {lockdep} {skipped}")
+        }
+        (false, Some(_)) => format!("oops=panic {SHORTCUTS} {skipped}"),
     };
     let theirs = options.kernel_arguments;
     qemu.arg(format!("console={console} {ours} {theirs}"));

@@ -71,6 +71,9 @@ pub struct Scenario {
     pub counted_clock: bool,
     /// Whether the emulator notes which of the modules' code runs.
     pub traces_code: bool,
+    /// Whether the boot ends with a screenshot, the debug lines and `modetest -c`, which few tests
+    /// look at.
+    pub saves_display: bool,
     pub timeout: Duration,
 }
 
@@ -103,6 +106,7 @@ impl Default for Scenario {
             needs: Vec::new(),
             counted_clock: true,
             traces_code: false,
+            saves_display: false,
             // Far more than any test needs, so that a loaded machine gives the same verdict.
             timeout: Duration::from_secs(3600),
         }

@@ -9,14 +9,14 @@ use super::{
     releases::Release,
     source::Origin,
     tools::{Tools, PACKAGING},
+    uimage,
 };
 use crate::process::Run;
-use anyhow::{ensure, Context, Result};
+use anyhow::{Context, Result};
 use std::{
     fs,
     os::unix::fs::symlink,
     path::{Path, PathBuf},
-    process::Command,
 };
 
 pub fn headers_in(root: &Path, release: &str) -> PathBuf {
@@ -33,38 +33,6 @@ pub fn merge_usr(root: &Path) -> Result<()> {
     fs::create_dir_all(root.join("usr/lib"))?;
     fs::create_dir_all(root.join("usr/src"))?;
     Ok(symlink("usr/lib", root.join("lib"))?)
-}
-
-/// What QEMU boots on ARM.
-const UNPACKED_IMAGE: &str = "uImage";
-
-/// Saves the kernel that is inside a zImage, byte for byte, where the boot loader's header says it
-/// would have been unpacked. An emulated CPU takes longer over that than over the rest of a boot.
-fn unpack_zimage(zimage: &Path, output: &Path) -> Result<()> {
-    const RAM: u32 = 0x8000_0000;
-    let packed = fs::read(zimage)?;
-    let word = |at: usize| Some(u32::from_le_bytes(packed.get(at..at + 4)?.try_into().ok()?));
-    // The header points to a table, whose fifth word is the kernel's offset in RAM.
-    let offset = word(0x38).and_then(|table| word(table as usize + 16));
-    let address = RAM + offset.context("the kernel is no zImage")?;
-    // The unpacker's own copy of the signature comes first.
-    let start = packed.windows(6).rposition(|bytes| bytes == b"\xfd7zXZ\0");
-    fs::write(
-        output,
-        &packed[start.context("the kernel is not packed with xz")?..],
-    )?;
-    let mut xz = Command::new("xz");
-    let kernel = xz.args(["-dc", "--single-stream"]).arg(output).output()?;
-    ensure!(kernel.status.success(), "cannot unpack {zimage:?}");
-
-    // The last word says Linux, ARM, a kernel, and not compressed. QEMU reads no checksum.
-    let size = kernel.stdout.len().try_into()?;
-    let header = [0x2705_1956, 0, 0, size, address, address, 0, 0x0502_0200];
-    let header = header.map(u32::to_be_bytes).concat();
-    Ok(fs::write(
-        output,
-        [header, vec![0; 32], kernel.stdout].concat(),
-    )?)
 }
 
 impl Release {
@@ -126,8 +94,8 @@ impl Release {
             .or_else(|_| find_file(&root, "vmlinuz"))?;
         if arch == Arch::Arm {
             let (zimage, step) = (image, format!("{step}/image"));
-            image = root.join(UNPACKED_IMAGE);
-            let unpack = || unpack_zimage(&zimage, &image);
+            image = root.join(uimage::NAME);
+            let unpack = || uimage::from_xz(&zimage, &image);
             tools
                 .cache
                 .once(&step, zimage.metadata()?.modified()?, unpack)?;

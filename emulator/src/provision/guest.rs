@@ -27,7 +27,8 @@ pub enum Guest {
 impl Guest {
     pub fn provision(self, cache: &Cache, arch: Arch) -> Result<PathBuf> {
         let (kind, packages): (&str, &[&str]) = match self {
-            Self::Minimal => ("minimal", &["busybox", "libdrm-tests"]),
+            // The static busybox runs most commands without loading a program.
+            Self::Minimal => ("minimal", &["busybox-static", "libdrm-tests"]),
             Self::WithUdev => ("udev", &["busybox", "libdrm-tests", "udev", "kmod"]),
             Self::WithInitramfsTools => (
                 "initramfs-tools",
@@ -55,7 +56,7 @@ impl Guest {
         let archive = cache
             .dir("guests")?
             .join(format!("{architecture}-{kind}.cpio"));
-        cache.once(&step, packages, || {
+        cache.once(&step, (packages, include_str!("guest.rs")), || {
             let root = cache.empty_dir(&step)?;
             for deb in Apt::open(cache, architecture)?
                 .download_closure("the guest's programs", packages)?
@@ -66,10 +67,20 @@ impl Guest {
             // Every byte is unpacked again at each boot.
             image.add_tree(&root, &|path| {
                 let is_data = path.parent() == Some(Path::new("usr/share"));
-                !path.ends_with("gconv") && (!is_data || path.ends_with("initramfs-tools"))
+                let is_program = path.parent() == Some(Path::new("usr/bin"));
+                let is_spare = self == Self::Minimal
+                    && is_program
+                    && !path.ends_with("busybox")
+                    && !path.ends_with("modetest");
+                !path.ends_with("gconv")
+                    && !is_spare
+                    && (!is_data || path.ends_with("initramfs-tools"))
             })?;
             for directory in ["bin", "lib", "sbin"] {
                 image.add_link(directory, &format!("usr/{directory}"))?;
+            }
+            if self == Self::Minimal {
+                image.add_link("usr/bin/sh", "busybox")?;
             }
             for directory in ["dev", "proc", "run", "sys", "tmp"] {
                 image.add_directory(directory)?;

@@ -6,6 +6,7 @@ use super::{
     arch::Arch,
     source::Source,
     tools::{Tools, KERNEL_BUILDING, USUAL_GCC},
+    uimage,
 };
 use crate::{
     process::{copy, cores, Run},
@@ -176,7 +177,10 @@ impl Kernel {
         let build = tools.cache.dir(&format!("kernels/{name}"))?;
         let arch = flavour.arch;
         Ok(Self {
-            image: build.join(format!("arch/{}/boot/{}", arch.name(), arch.image())),
+            image: match arch {
+                Arch::Arm => build.join(uimage::NAME),
+                Arch::Arm64 => build.join("arch/arm64/boot/Image"),
+            },
             name,
             tools: tools.clone(),
             flavour,
@@ -222,6 +226,15 @@ impl Kernel {
             self.make_itself()
                 .args([arch.image(), "modules"])
                 .with_percent(&title, &cache.log(&self.step())?, steps)
+        })?;
+        if arch == Arch::Arm64 {
+            return Ok(());
+        }
+        let [zimage, kernel] =
+            ["zImage", "Image"].map(|name| self.build.join("arch/arm/boot").join(name));
+        let built = zimage.metadata()?.modified()?;
+        cache.once(&format!("{}/image", self.step()), built, || {
+            uimage::write(&zimage, &fs::read(kernel)?, &self.image)
         })
     }
 

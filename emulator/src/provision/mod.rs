@@ -17,6 +17,7 @@ mod relocate;
 pub mod schemas;
 pub mod source;
 pub mod tools;
+mod uimage;
 
 use anyhow::{ensure, Context, Result};
 use fs4::fs_std::FileExt;

@@ -14,6 +14,7 @@ use std::{
     os::unix::fs::symlink,
     path::{Path, PathBuf},
     process::Command,
+    time::SystemTime,
 };
 
 /// What of the checkout a module can be built from.
@@ -28,8 +29,9 @@ const MODULE_SOURCES: [&str; 8] = [
     "emulator/rig",
 ];
 
-/// Mirrors those with links, since an older Kbuild can only build among the sources.
-fn link_sources(mirror: &Path) -> Result<()> {
+/// Returns the files and directories there, each directory before what is in it.
+fn sources() -> Result<Vec<walkdir::DirEntry>> {
+    let mut sources = Vec::new();
     for top in MODULE_SOURCES {
         let mut lister = Command::new(checkout().join("packaging/build-products"));
         let products = lister.arg(checkout().join(top)).text()?;
@@ -38,13 +40,20 @@ fn link_sources(mirror: &Path) -> Result<()> {
         };
         let entries = walkdir::WalkDir::new(checkout().join(top)).into_iter();
         for entry in entries.filter_entry(is_source) {
-            let entry = entry?;
-            let link = mirror.join(entry.path().strip_prefix(checkout())?);
-            if entry.file_type().is_dir() {
-                fs::create_dir_all(link)?;
-            } else if !link.is_symlink() {
-                symlink(entry.path(), link)?;
-            }
+            sources.push(entry?);
+        }
+    }
+    Ok(sources)
+}
+
+/// Mirrors them with links, since an older Kbuild can only build among the sources.
+fn link_sources(mirror: &Path) -> Result<()> {
+    for entry in sources()? {
+        let link = mirror.join(entry.path().strip_prefix(checkout())?);
+        if entry.file_type().is_dir() {
+            fs::create_dir_all(link)?;
+        } else if !link.is_symlink() {
+            symlink(entry.path(), link)?;
         }
     }
     Ok(())
@@ -95,9 +104,17 @@ impl Kernel {
     /// Builds the external modules in `directory`, and returns where they are.
     pub fn modules(&self, directory: &Path, variables: &[&str]) -> Result<PathBuf> {
         let (mut make, output) = self.module_build(directory, variables)?;
-        let _lock = self.tools.cache.lock(&digest(&output))?;
-        make.text()
-            .with_context(|| format!("cannot build the modules in {directory:?}"))?;
+        // Kbuild takes a second to find that it has nothing to do.
+        let mut times = vec![self.build.join("Module.symvers").metadata()?.modified()?];
+        for entry in sources()? {
+            times.push(entry.metadata()?.modified()?);
+        }
+        times.extend(self.source.is_editable.then(SystemTime::now));
+        let inputs = (times, output.metadata()?.created().ok());
+        self.tools.cache.once(&digest(&output), inputs, || {
+            let built = make.text().map(drop);
+            built.with_context(|| format!("cannot build the modules in {directory:?}"))
+        })?;
         Ok(output)
     }
 

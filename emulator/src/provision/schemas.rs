@@ -2,7 +2,7 @@
 
 //! Checking device trees against the bindings.
 
-use super::kernel::Kernel;
+use super::{digest, kernel::Kernel};
 use crate::{
     process::Run,
     project::{checkout, BINDING},
@@ -56,12 +56,20 @@ impl Schemas {
     pub fn complaints(&self, dtb: &Path) -> Result<Vec<String>> {
         let Kernel { tools, build, .. } = &self.0;
         let schema = build.join("Documentation/devicetree/bindings/processed-schema.json");
-        let mut said = tools
-            .command("dt-validate")
-            .arg("-s")
-            .arg(schema)
-            .arg(dtb)
-            .said()?;
+        // It takes seconds for a tree, and says the same of the same one.
+        let step = format!("schemas/complaints/{}", digest(fs::read(dtb)?));
+        let kept = tools.cache.dir(&step)?.join("said");
+        tools
+            .cache
+            .once(&step, schema.metadata()?.modified()?, || {
+                let mut validate = tools.command("dt-validate");
+                let said = validate.arg("-s").arg(&schema).arg(dtb).said()?;
+                Ok(fs::write(
+                    &kept,
+                    said.replace(&*dtb.to_string_lossy(), "tree"),
+                )?)
+            })?;
+        let mut said = fs::read_to_string(kept)?;
         said += &tools
             .command("dtc")
             .args(["-I", "dtb", "-O", "null"])

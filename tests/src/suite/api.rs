@@ -49,41 +49,51 @@ fn drm_stands_alone(context: &Context) -> Result<()> {
         .map(drop)
 }
 
-fn misuse_fails(context: &Context, file: &Path) -> Result<()> {
-    let source = fs::read_to_string(file)?;
-    let wanted = source
-        .lines()
-        .find_map(|line| line.strip_prefix("// error: "))
-        .context("the file names no error")?;
-    let output = with_build(&context.machine()?.kernel, file, |make, _| make.refusal())?;
-    ensure!(
-        output
+/// Builds them all at once, each as a module, and expects each file's own error in that file.
+fn misuses_fail(context: &Context) -> Result<()> {
+    let folder = fs::read_dir(checkout().join("tests/compile-fail/cases"))?;
+    let files: Vec<_> = folder
+        .map(|entry| Ok(entry?.path()))
+        .collect::<Result<_>>()?;
+    ensure!(!files.is_empty(), "there are no cases");
+    let module = |(index, file)| {
+        format!("mod case{index} {{ use crate::abstractions; include!({file:?}); }}\n")
+    };
+    let snippet = tempfile::NamedTempFile::new()?;
+    fs::write(
+        &snippet,
+        files.iter().enumerate().map(module).collect::<String>(),
+    )?;
+    let output = with_build(&context.machine()?.kernel, snippet.path(), |make, _| {
+        make.refusal()
+    })?;
+
+    let lines: Vec<&str> = output.lines().collect();
+    for file in files {
+        let source = fs::read_to_string(&file)?;
+        let wanted = source
             .lines()
-            .any(|line| line.starts_with("error") && line.contains(wanted)),
-        "no error says {wanted:?}:\n{output}"
-    );
+            .find_map(|line| line.strip_prefix("// error: "));
+        let wanted = wanted.with_context(|| format!("{file:?} names no error"))?;
+        let is_it = |pair: &[&str]| {
+            pair[0].starts_with("error")
+                && pair[0].contains(wanted)
+                && pair[1].contains(&*file.to_string_lossy())
+        };
+        ensure!(
+            lines.windows(2).any(is_it),
+            "no error in {file:?} says {wanted:?}:\n{output}"
+        );
+    }
     Ok(())
 }
 
 pub fn tests() -> Vec<Test> {
-    let files = walkdir::WalkDir::new(checkout().join("tests/compile-fail/cases"))
-        .min_depth(1)
-        .sort_by_file_name();
-    let misuses = files.into_iter().map(|entry| {
-        let file = entry.expect("the cases can be listed").into_path();
-        let name = file
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .replace('_', "-");
-        Test::new(format!("api/{name}"), move |context| {
-            misuse_fails(context, &file)
-        })
-    });
-    misuses
-        .chain([
-            Test::new("api/example-builds", example_builds),
-            Test::new("api/drm-stands-alone", drm_stands_alone),
-        ])
-        .collect()
+    vec![
+        Test::new("api/example-builds-and-misuses-do-not", |context| {
+            example_builds(context)?;
+            misuses_fail(context)
+        }),
+        Test::new("api/drm-stands-alone", drm_stands_alone),
+    ]
 }

@@ -76,8 +76,8 @@ fn two_panels(name: &str, second_node: &str) -> Case {
         ))
         .script(&script)
         .logs(&SHARED)
-        .excuses(&["vled+ to pwm+"])
-        .excuses(UPPER_LIMITS)
+        .excuses(&["vled+ to pwm+", "lvds- to vdd-"])
+        .excuses_elsewhere(UPPER_LIMITS)
         .lights(1)
         .check(|outcome| {
             let stop = outcome.waveform.times(PWM_OFF).pop();
@@ -103,7 +103,7 @@ pub fn tests() -> Vec<Test> {
                 echo 4 >$BACKLIGHT/bl_power; sleep 1; mark start; host get; host_on; expect_lit
                 host_off; expect_pins 1000",
             )
-            .excuses(UPPER_LIMITS)
+            .excuses(&["lvds- to vdd-"])
             .logs(&SHARED),
     ];
     let cases = [

@@ -10,7 +10,7 @@ use crate::{
         expect::{same, says},
     },
 };
-use anyhow::{ensure, Result};
+use anyhow::{ensure, Context as _, Result};
 use emulator::{
     machine::{
         devicetree::Overlay,
@@ -18,9 +18,9 @@ use emulator::{
         scenario::{Driver, Scenario},
     },
     process::Run,
-    project::{checkout, documented_compatibles, DRIVER_DIR},
+    project::{checkout, documented_compatibles, BINDING, DRIVER_DIR},
 };
-use std::fs;
+use std::{collections::BTreeSet, fs};
 
 const MODELS: &str = "datasheet/models.rs";
 
@@ -30,8 +30,8 @@ fn contradictions(context: &Context) -> Result<()> {
     for (good, bad, wanted) in [
         ("70_000", "90_000", "a mode breaks its model's limits"),
         (
-            "Range::new(500, ms(50))",
-            "Range::new(ms(51), ms(50))",
+            "Window::new(us(500), ms(50))",
+            "Window::new(ms(51), ms(50))",
             "least time exceeds its greatest",
         ),
     ] {
@@ -61,6 +61,8 @@ fn adding_a_panel(context: &Context) -> Result<()> {
         .panel("example,lp101")
         .with(|scenario| scenario.files.push(("panel_auo_lvds.ko".into(), module)))
         .state("model", "LP101")
+        // The checker has no entry for it.
+        .measures_nothing()
         .connector("preferred", "50400 1024 48 32 240 600 3 6 16 --")
         .run(context)
         .map(drop)
@@ -81,12 +83,11 @@ fn autoload(context: &Context) -> Result<()> {
         .filter(|name| !name.ends_with("C*"))
         .collect();
     matched.sort_unstable();
+    let mut documented = documented_compatibles()?;
+    documented.sort_unstable();
     same(
         matched,
-        documented_compatibles()?
-            .iter()
-            .map(String::as_str)
-            .collect(),
+        documented.iter().map(String::as_str).collect(),
         "what the module matches, beside the binding",
     )?;
 
@@ -94,6 +95,40 @@ fn autoload(context: &Context) -> Result<()> {
         "mkdir -p /lib/modules/$(uname -r); mv /panel_auo_lvds.ko /lib/modules/$(uname -r); depmod
         modprobe \"$(cat /sys/bus/platform/devices/panel/modalias)\"; await has_display; cycle";
     case("").unloaded().script(script).run(context).map(drop)
+}
+
+/// A property that is in only one of them draws a false warning, or is read and never documented.
+fn binding_and_driver_agree(_: &Context) -> Result<()> {
+    let between = |file: &str, start: &str, end: &str| -> Result<String> {
+        let text = fs::read_to_string(checkout().join(file))?;
+        let part = text
+            .split_once(start)
+            .and_then(|(_, rest)| rest.split(end).next());
+        Ok(part
+            .with_context(|| format!("{file} has no {start:?}"))?
+            .to_owned())
+    };
+    let binding = between(BINDING, "\nproperties:\n", "\nrequired:")?;
+    let keys = binding
+        .lines()
+        .filter_map(|line| line.strip_prefix("  ")?.split(':').next());
+    // The last is the driver core's.
+    let is_ours =
+        |key: &&str| key.starts_with(char::is_alphabetic) && *key != "post-init-providers";
+    let documented: BTreeSet<&str> = keys.filter(is_ours).collect();
+
+    let names = between(
+        &format!("{DRIVER_DIR}/firmware/unknown_names.rs"),
+        "const PANEL",
+        "};",
+    )?;
+    let known: BTreeSet<&str> = names.split('"').skip(1).step_by(2).collect();
+    let differing: Vec<_> = documented.symmetric_difference(&known).collect();
+    ensure!(
+        differing.is_empty(),
+        "{differing:?} must be both in the binding and in unknown_names.rs"
+    );
+    Ok(())
 }
 
 fn bad_variables(context: &Context) -> Result<()> {
@@ -201,14 +236,17 @@ pub fn tests() -> Vec<Test> {
     let peer_first = case("build/told-when-a-rival-came-first")
         .with(|scenario| scenario.driver = Driver::PanelSimple)
         .script("insmod /panel_auo_lvds.ko")
+        .measures_nothing()
         .manual_host();
     let peer_later = case("build/told-when-a-rival-comes-later")
         .script("unbind; insmod /panel-simple.ko")
+        .measures_nothing()
         .manual_host();
     vec![
         Test::new("build/contradictory-descriptors", contradictions),
         Test::new("build/adding-a-panel", adding_a_panel),
         Test::new("build/autoload", autoload),
+        Test::new("build/binding-and-driver-agree", binding_and_driver_agree),
         Test::new("build/bad-variables", bad_variables),
         Test::new("build/cleaning", cleaning).needs(Need::OwnCrate),
         Test::new("build/stack-frames", stack_frames),

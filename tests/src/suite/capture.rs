@@ -85,7 +85,14 @@ fn installed(_: &Context) -> Result<()> {
     let clone = Clone::new()?;
     let root = clone.scratch("root")?;
     let mut install = cargo();
-    install.args(["install", "--locked", "--quiet", "check-capture", "--git"]);
+    install.args([
+        "install",
+        "--locked",
+        "--quiet",
+        "--debug",
+        "check-capture",
+        "--git",
+    ]);
     install
         .arg(format!("file://{}", clone.path.display()))
         .arg("--root")

@@ -41,7 +41,9 @@ fn fails(name: &str, start: &str, words: &'static str, then: &str) -> Case {
         "{start}; /claim; expect 1 $? 'its status'; expect panel-simple $(holder) driver
         {then}; expect_lit; mark start"
     );
-    beside_the_rival(case(name), &script).check(move |outcome| says(&outcome.console, words))
+    beside_the_rival(case(name), &script)
+        .measures_nothing()
+        .check(move |outcome| says(&outcome.console, words))
 }
 
 /// Returns the manual's node for a kernel that may lack this driver.
@@ -57,10 +59,11 @@ fn fallback_node() -> String {
 
 pub fn tests() -> Vec<Test> {
     let taken = "unblank; /claim || fail claim; expect panel_auo_lvds $(holder) driver
-        await has_display || fail 'no display'; unblank; expect_lit; mark start";
+        await has_display || fail 'no display'; unblank; expect_lit; mark start; blank; cycle";
     let waits = "unbind_display; unbind lvds-codec encoder; unbind panel-simple
         unbind pwm-backlight backlight; /claim || fail claim; bind pwm-backlight backlight
-        await has_display || fail 'no display'; expect panel_auo_lvds $(holder) driver; mark start";
+        await has_display || fail 'no display'; expect panel_auo_lvds $(holder) driver
+        mark start; cycle";
     let cases = [
         beside_the_rival(case("under-a-live-display"), taken),
         beside_the_rival(case("before-a-supplier"), waits),
@@ -80,12 +83,14 @@ pub fn tests() -> Vec<Test> {
             "echo nobody >/sys/bus/platform/devices/$DISPLAY_DEVICE/driver_override
             /claim; expect 1 $? 'its status'; mark start",
         )
+        .measures_nothing()
         .check(|outcome| says(&outcome.console, "has not come back")),
         case("fallback-under-this-driver").dts(&fallback_node()).lights(2),
         case("fallback-under-panel-simple")
             .dts(&fallback_node())
             .unloaded()
             .script("load /panel-simple.ko; expect panel-simple $(holder) driver; unblank; expect_lit; mark start")
+            .measures_nothing()
             .tolerates(&RIVALS_MESSAGES),
     ];
     group("claim", cases)

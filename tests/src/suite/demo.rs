@@ -91,23 +91,41 @@ fn plain_demo(context: &Context, script: &str, more: &[(&str, &str)]) -> Result<
     fs::create_dir_all(&context.out)?;
     let file = context.out.join("script.sh");
     fs::write(&file, script)?;
-    let mut harness = demo(context, &[("SCRIPT", &file.to_string_lossy())])?;
-    harness.env_remove("KERNEL").env_remove("RUST");
-    harness.envs(more.iter().copied());
-    Ok(harness)
+    let mut command = demo(context, &[("SCRIPT", &file.to_string_lossy())])?;
+    command.env_remove("KERNEL").env_remove("RUST");
+    command.envs(more.iter().copied());
+    Ok(command)
+}
+
+/// Debian's kernel has dynamic debug, which ours lacks.
+fn has_debug_lines(context: &Context) -> Result<()> {
+    let log = fs::read_to_string(context.out.join("debug.log"))?;
+    let lines = log
+        .lines()
+        .filter_map(|line| line.split_once("panel_auo_lvds panel: "));
+    let names: Vec<&str> = lines
+        .filter_map(|(_, line)| line.split(':').next())
+        .collect();
+    let one_cycle = "the backlight off, vdd_off_to_on, VDD on, vdd_to_signal, prepare_to_enable, signal_to_vled, \
+        VLED on, vled_to_pwm, the backlight on, signal_to_light, the backlight off, \
+        pwm_off_to_vled_off, VLED off, vled_off_to_signal_off, dark_to_signal_off, VLED off, \
+        signal_off_to_vdd_off, VDD off";
+    // The probe and the first hotplug event are logged, and the script's own cycle is not.
+    same(names.join(", ").as_str(), one_cycle, "the debug lines")
 }
 
 /// The script uses what our own kernel has built in, and Debian's has as modules or starts late.
 fn debians_by_default(context: &Context) -> Result<()> {
     let script = "# No failslab.
-        set -e; start_dark; cycle; ls $DEBUG/tracing/events/gpio /dev/i2c-0 $DRIVERS/gpio-backlight";
-    let said = plain_demo(context, script, &[])?.said()?;
+        set -e; start_dark; ls $DEBUG/tracing/events/gpio /dev/i2c-0 $DRIVERS/gpio-backlight
+        echo module panel_auo_lvds -p >/proc/dynamic_debug/control; cycle";
+    let said = plain_demo(context, script, &[("CMDLINE", "panel_auo_lvds.dyndbg")])?.said()?;
     says(&said, "+deb13-armmp")?;
     ensure!(
         !said.contains("KERNEL=") && !said.contains("WARNING"),
         "it gave needless advice:\n{said}"
     );
-    Ok(())
+    has_debug_lines(context)
 }
 
 fn needs_our_own_kernel(context: &Context) -> Result<()> {

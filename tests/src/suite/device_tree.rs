@@ -2,15 +2,11 @@
 
 //! The panel node's properties, right and wrong.
 
-use super::levels::PWM_KEEPS_RUNNING;
-use crate::{
-    runner::Test,
-    support::{
-        case::{case, group, Case},
-        expect::every_limit_was_seen,
-        snippets::{at, JEIDA_18, LED_ENABLE},
-    },
-    surveys::boards::PWM_HIGH_WHILE_OFF,
+use super::levels::{PWM_KEEPS_RUNNING, RESTS_HIGH};
+use crate::support::{
+    case::{case, named_under, Case},
+    expect::every_limit_was_seen,
+    snippets::{at, JEIDA_18, LED_ENABLE},
 };
 use anyhow::ensure;
 use check_capture::datasheet::{Timing, PANELS, PWM_ON};
@@ -40,7 +36,7 @@ fn settings() -> Vec<Case> {
                 "jeida-18, jeida-24 or vesa-24",
             ])
             .mended_by(
-                r#"&panel { rotation = <90>; width-mm = <1>; height-mm = <2000>; label = "x";
+                r#"&panel { rotation = <0>; width-mm = <1>; height-mm = <2000>; label = "x";
                 data-mapping = "jeida-24"; };"#,
             )
             .connector("size", "223x125")
@@ -74,6 +70,8 @@ fn settings() -> Vec<Case> {
         cases.push(
             case(format!("rotation-{degrees}"))
                 .node(&format!("rotation = <{degrees}>;"))
+                // Linux 6.1 draws advice, which `signal/rotation` checks.
+                .tolerates(&["panel_orientation="])
                 .connector("orientation", orientation),
         );
     }
@@ -207,7 +205,7 @@ fn backlights() -> Vec<Case> {
         .dts(LED_ENABLE)
         .needs(PWM_KEEPS_RUNNING)
         .logs(&["descend", "set PWM_POLARITY_INVERTED"])
-        .excuses(PWM_HIGH_WHILE_OFF)
+        .excuses(RESTS_HIGH)
         .mended_by(
             "&backlight { brightness-levels = <0 25 50 60 70 80 90 100>;
                 pwms = <&pwm 0 1000000 1>; };",
@@ -218,7 +216,7 @@ fn backlights() -> Vec<Case> {
         )
         .dts("&pwm { #pwm-cells = <2>; gpios = <&gpio1 3 GPIO_ACTIVE_LOW>; };")
         .logs(&["descend", "bypass the board's inverter"])
-        .excuses(PWM_HIGH_WHILE_OFF)
+        .excuses(RESTS_HIGH)
         .mended_by(
             "&backlight { brightness-levels = <0 25 50 60 70 80 90 100>; };
             &pwm { gpios = <&gpio1 3 0>; };",
@@ -289,8 +287,8 @@ fn backlights() -> Vec<Case> {
     ]
 }
 
-pub fn tests() -> Vec<Test> {
-    group(
+pub fn cases() -> Vec<Case> {
+    named_under(
         "device-tree",
         [settings(), panel_timing(), backlights()]
             .into_iter()

@@ -5,14 +5,17 @@
 use crate::{
     runner::{Context, Test},
     support::{
-        case::{case, group, Case},
+        case::{case, named_under, Case},
         expect::{every_limit_was_seen, powered_up},
-        snippets::{at, JEIDA_18, SKIPPED},
+        snippets::{at, JEIDA_18, LED_ENABLE, SKIPPED},
         synthetic::{real_panel, stranger, Edid, REAL, WSVGA},
     },
 };
-use anyhow::Result;
-use check_capture::datasheet::{Timing, PANELS};
+use anyhow::{ensure, Context as _, Result};
+use check_capture::{
+    datasheet::{Timing, PANELS},
+    waveform::in_ms,
+};
 use emulator::boards::node::TWO_LINKS;
 
 const NATIVE: Timing = PANELS[0].timing;
@@ -106,6 +109,17 @@ fn generic() -> Vec<Case> {
             .connector("size", "300x170")
             .check(every_limit_was_seen),
         unknown("reused-code", Edid::new(b"AUO", 0x212c, WSVGA)).modes(WSVGA, "edid", &[]),
+        unknown(
+            "displayport-with-a-models-code",
+            real_panel().byte(20, 0x95),
+        )
+        .dts(LED_ENABLE),
+        // The timing's own size is 0, so the block's 30 by 17 cm count.
+        unknown(
+            "size-in-centimetres",
+            stranger(WSVGA).byte(66, 0).byte(67, 0).byte(68, 0),
+        )
+        .connector("size", "300x170"),
         unknown("eight-bits", eight_bits())
             .logs(&["bit order is not known", "vesa-24", "data-mapping"])
             .mended_by(r#"&panel { data-mapping = "vesa-24"; };"#)
@@ -281,6 +295,7 @@ fn replaced() -> Vec<Case> {
             .logs(&["names B101XTN01.1", "B140XW02's"])
             .check(every_limit_was_seen),
         too_high("firmware-shows-a-rail-too-high")
+            .measures_nothing()
             .script("expect 0 $(modetest -M $DRM_DRIVER -c | grep -c '^  #') modes; expect_off"),
         too_high("forced-mode-gets-no-power")
             .with(|scenario| scenario.kernel_arguments += " video=LVDS-1:1366x768")
@@ -318,7 +333,24 @@ fn power() -> Vec<Case> {
         read("eeprom-on-vedid", 1)
             .dts(vedid)
             .dts("&ddc { vcc-supply = <&reg_vedid>; };")
-            .node("vedid-supply = <&reg_vedid>;"),
+            .node("vedid-supply = <&reg_vedid>;")
+            .check(|outcome| {
+                let writes = &outcome.recording.writes;
+                let rose = outcome
+                    .recording
+                    .first_raised(10)
+                    .context("VEDID stayed off")?;
+                let fell = writes
+                    .iter()
+                    .find(|write| write.line == 10 && write.time > rose);
+                let length = in_ms(fell.context("VEDID stayed on")?.time - rose);
+                // A ramp of 10 ms, and 128 bytes of nine clocks each at 100 kHz.
+                ensure!(
+                    (21.5..30.0).contains(&length),
+                    "VEDID was on for {length} ms"
+                );
+                Ok(())
+            }),
         read("eeprom-on-vdd", 2).dts("&ddc { vcc-supply = <&reg_vdd>; };"),
         read("eeprom-on-vdd-generic", 2)
             .generic()
@@ -347,9 +379,11 @@ fn negative_porch(context: &Context) -> Result<()> {
         .map(drop)
 }
 
-pub fn tests() -> Vec<Test> {
+pub fn cases() -> Vec<Case> {
     let cases = [named(), generic(), broken(), replaced(), power()];
-    let mut tests = group("edid", cases.into_iter().flatten());
-    tests.push(Test::new("edid/negative-porch", negative_porch));
-    tests
+    named_under("edid", cases.into_iter().flatten())
+}
+
+pub fn tests() -> Vec<Test> {
+    vec![Test::new("edid/negative-porch", negative_porch)]
 }

@@ -95,8 +95,7 @@ pub fn tests() -> Vec<Test> {
                 unblank; expect_lit; echo 0 >$RIG/regulator-vdd/fail_off; blank; expect_off
                 expect off $(state power) state; cycle",
             )
-            .tolerates(&["cannot switch VDD off"])
-            .excuses(&["lvds- to vdd-"]),
+            .tolerates(&["cannot switch VDD off"]),
         case("vdd-fails-under-a-real-display")
             .dts(FAULTY)
             .script(

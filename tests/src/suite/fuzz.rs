@@ -156,6 +156,7 @@ fn device_trees(context: &Context) -> Result<()> {
         .kernel_arguments(
             "initcall_blacklist=pwm_backlight_driver_init module_blacklist=pwm_bl fw_devlink=off",
         )
+        .measures_nothing()
         .prints(&["can't insert '/pwm_bl.ko'"])
         .script(script)
         .run(context)?;

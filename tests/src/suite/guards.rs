@@ -25,6 +25,7 @@ pub fn cases() -> Vec<Case> {
         gpio = <&gpio1 5 0>; enable-active-high; regulator-boot-on; }; };"#;
     vec![
         case("display-comes-during-rmmod")
+            .measures_nothing()
             .unloaded()
             .dts(slow_panel)
             .script_file("display-comes-during-rmmod"),
@@ -37,6 +38,7 @@ pub fn cases() -> Vec<Case> {
         )),
         // Without a framebuffer nothing asks for modes, and Linux 6.1 makes no call as it attaches.
         case("display-that-has-asked-nothing")
+            .measures_nothing()
             .unloaded()
             .kernel_arguments("drm_kms_helper.fbdev_emulation=0")
             .tolerates(&[IN_USE])
@@ -46,6 +48,7 @@ pub fn cases() -> Vec<Case> {
                 [ -n \"$(holder)\" ] || expect '' \"$(holder $DISPLAY_DEVICE)\" \"the display's driver\"",
             ),
         case("display-of-a-rival-is-not-linked")
+            .measures_nothing()
             .with(|scenario| scenario.driver = Driver::PanelSimple)
             .kernel_arguments("fw_devlink=off drm_kms_helper.fbdev_emulation=0")
             .tolerates(&["Specify missing", "held by panel-simple"])

@@ -4,11 +4,16 @@
 
 use crate::{
     runner::{Context, Test},
-    support::{clone::Clone, demo::demo, expect::same},
+    support::{
+        case::case,
+        clone::Clone,
+        demo::demo,
+        expect::{raises_no_alarm, same},
+    },
 };
 use anyhow::{ensure, Context as _, Result};
 use emulator::{
-    machine::{devicetree::compile, needs::Need},
+    machine::{devicetree::compile, needs::Need, Machine},
     process::Run,
     project::checkout,
     provision::{arch::Arch, releases::DEBIAN_13, source::portable_crate},
@@ -125,11 +130,21 @@ fn follow(context: &Context) -> Result<()> {
             } else if !NOT_RUN.iter().any(|start| line.starts_with(start)) {
                 let said = on_the_pi(line)?;
                 ensure!(!said.contains("Warning ("), "dtc complains:\n{said}");
+                // Kbuild complains to every module that it installs without Debian's signing key.
+                if !line.contains("modules_install") {
+                    raises_no_alarm(&said)?;
+                }
                 output += &said;
             }
         }
         shows(&output, &step.prints)?;
     }
+
+    // The demo builds a module of its own, so the one that the guide has built is tried here.
+    let machine = Machine::with_module(kernel.clone(), Some(clone.module()))?;
+    case("")
+        .lights(2)
+        .run_on(&machine, &context.out.join("built"))?;
 
     let commands = after.iter().flat_map(|step| step.commands.clone());
     let script = format!(

@@ -147,8 +147,7 @@ fn held_vdd(host: &'static str) -> [Case; 2] {
     let held = |name: &str, script: &str, power_offs: usize| {
         behind(host, name)
             .script(script)
-            .tolerates(&["keeping VDD on"])
-            .excuses(UPPER_LIMITS)
+            .holds_vdd()
             .check(move |outcome| {
                 same(
                     outcome.waveform.times(VDD_OFF).len(),
@@ -161,7 +160,9 @@ fn held_vdd(host: &'static str) -> [Case; 2] {
         "{SUSPEND}; unblank; suspend; expect_lit; blank; suspend; unblank; expect_lit; blank"
     );
     [
-        held("suspend", &suspending, 0).kernel_arguments("suspend.pm_test_delay=0"),
+        held("suspend", &suspending, 0)
+            .excuses(&["lvds- to vdd-"])
+            .kernel_arguments("suspend.pm_test_delay=0"),
         held(
             "unloaded",
             "unblank; unbind_display; rmmod panel_auo_lvds; expect_off",
@@ -195,14 +196,15 @@ fn particulars() -> Vec<Case> {
             .dts("&host_out { bus-width = <16>; };")
             .unloaded()
             .script("load /panel_auo_lvds.ko; expect 18 $(state parallel_bits) bits; unbind_display")
+            .measures_nothing()
             .logs(&["bus-width is 16", "18 or 24"])
             .with(|scenario| scenario.script += "; rmmod panel_auo_lvds")
             .followed(|case| case.dts("&host_out { bus-width = <18>; };").with(|scenario| scenario.load = true)),
         sends(behind("sun4i", "jeida-24"), "jeida-18")
             .node(r#"data-mapping = "jeida-24";"#)
             .script_file("any-board")
-            .tolerates(&["keeping VDD on"])
-            .excuses(UPPER_LIMITS),
+            .holds_vdd()
+            .excuses(&["lvds- to vdd-"]),
         sends(behind("vc4-dpi", "jeida-24"), "18-bit parallel")
             .node(r#"data-mapping = "jeida-24";"#),
         // The signal has no line to be recorded on, but the port's clock stops it.
@@ -223,8 +225,9 @@ fn particulars() -> Vec<Case> {
                 echo -n reset | replace; expect_pins 1000",
             )
             .logs(&["keeping the panel off"])
-            .tolerates(&["keeping VDD on", "backlight:"])
-            .excuses(UPPER_LIMITS),
+            .tolerates(&["backlight:"])
+            .holds_vdd()
+            .measures_nothing(),
         case("lvds-codec/no-powerdown")
             .dts("&encoder { /delete-property/ powerdown-gpios; };")
             .script("unblank; blank; expect_pins 1000")
@@ -289,7 +292,9 @@ fn claim_behind_imx_ldb(context: &Context) -> Result<()> {
         "panel-simple"
     };
     let script = format!("/claim; expect {holder} $(holder) driver; mark start");
-    let outcome = beside_the_rival(behind("imx-ldb", ""), &script).run(context)?;
+    let outcome = beside_the_rival(behind("imx-ldb", ""), &script)
+        .measures_nothing()
+        .run(context)?;
     same(
         outcome.console.contains("cannot be unbound"),
         !is_sound,

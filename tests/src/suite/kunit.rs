@@ -48,6 +48,11 @@ pub fn tests() -> Vec<Test> {
                 context.out.display()
             );
         }
+        let (count, log) = (
+            verdicts.len() - SUITES.len(),
+            context.out.join("console.log"),
+        );
+        println!("KUnit passed {count} tests, which {} lists", log.display());
         Ok(())
     });
     let left_out = Test::new("kunit/left-out-of-production", |context| {

@@ -96,7 +96,7 @@ impl Visit<'_> for Paths {
 fn resolve(from: &Module, path: &[String], modules: &BTreeMap<Module, String>) -> Module {
     let mut module = from.clone();
     for step in path {
-        let child = [&module[..], &[step.clone()]].concat();
+        let child = [&module[..], std::slice::from_ref(step)].concat();
         match step.as_str() {
             "crate" => module.clear(),
             "super" => drop(module.pop()),

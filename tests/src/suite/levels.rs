@@ -5,13 +5,12 @@
 use crate::{
     runner::{Context, Test},
     support::{
-        case::{case, group, Case},
+        case::{case, named_under, Case},
         demo::demo,
         expect::{every_limit_was_seen, same, says},
         snippets::{LED_ENABLE, UPPER_LIMITS},
         synthetic::real_panel,
     },
-    surveys::boards::PWM_HIGH_WHILE_OFF,
 };
 use anyhow::Result;
 use emulator::{
@@ -28,6 +27,9 @@ pub const PWM_KEEPS_RUNNING: Need = Need::Code(
     "state.enabled = !pb->power_supply",
     "this kernel's pwm-backlight always switches its PWM off",
 );
+
+/// What a PWM that rests high breaks.
+pub const RESTS_HIGH: &[&str] = &["pwm without vdd", "bl_en- to pwm-", "pwm- to vled-"];
 
 const DUTY: &str = "pwm duty, %";
 const PERCENT_LEVELS: &str = "&backlight { brightness-levels = <0 100>;
@@ -76,7 +78,8 @@ fn duties() -> Vec<Case> {
         dimmed("shared-backlight", PERCENT_LEVELS, "5", "5 to 80")
             .dts(r#"/ { other { compatible = "rig,other"; backlight = <&backlight>; }; };"#)
             .logs(&["backlight is shared"])
-            .excuses(UPPER_LIMITS),
+            .excuses(&["lvds- to vdd-"])
+            .excuses_elsewhere(UPPER_LIMITS),
         // Its inverter is not the datasheet's business.
         case("lamp")
             .panel("auo,b141ew02")
@@ -91,7 +94,7 @@ fn resting_levels() -> Vec<Case> {
         case("inverted-pwm")
             .dts(INVERTED)
             .logs(&["inverted PWM is switched off when dark"])
-            .excuses(PWM_HIGH_WHILE_OFF)
+            .excuses(RESTS_HIGH)
             .level(PWM_AT_REST, "high", Verdict::Board),
         // That warning's advice.
         case("inverted-pwm-that-keeps-running")
@@ -128,6 +131,7 @@ fn voltages() -> Vec<Case> {
             .dts(&adjustable("reg_vdd", 0, 5_000_000, 3_300_000))
             .logs(&["power-supply is 5000 mV"])
             .tolerates(&["probe with driver"])
+            .measures_nothing()
             .script("mark start; expect 0 $(line 5) 'the select pin'")
     };
     let switch = r#"/ { lcd: lcd { compatible = "regulator-fixed"; regulator-name = "lcd";
@@ -174,6 +178,7 @@ fn wiring() -> Vec<Case> {
                 ddc-i2c-bus = <0>;",
             )
             .script("unblank; expect lit $(state power) state; blank")
+            .measures_nothing()
             .state("brightness", "none"),
         case("every-pin-moved")
             .dts(
@@ -235,13 +240,15 @@ fn unrecorded_line(context: &Context) -> Result<()> {
     says(&said, "dcr-gpios of \"/panel\" is not recorded")
 }
 
-pub fn tests() -> Vec<Test> {
+pub fn cases() -> Vec<Case> {
     let cases = [duties(), resting_levels(), voltages(), wiring()];
-    let mut tests = group("levels", cases.into_iter().flatten());
-    tests.extend([
+    named_under("levels", cases.into_iter().flatten())
+}
+
+pub fn tests() -> Vec<Test> {
+    vec![
         Test::new("levels/demo/peer-fails", peers_levels_fail),
         Test::new("levels/demo/board-is-reported", boards_levels_pass),
         Test::new("levels/demo/unrecorded-line", unrecorded_line),
-    ]);
-    tests
+    ]
 }

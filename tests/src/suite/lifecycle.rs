@@ -8,7 +8,7 @@ use crate::{
     support::{
         case::{case, group, Case},
         expect::{ends_unpowered, every_limit_was_seen, same},
-        snippets::{IN_USE, LED_ENABLE, SKIPPED, SUSPEND, UNREADABLE_ENABLE_PIN},
+        snippets::{IN_USE, LED_ENABLE, SKIPPED, STEADY_LIGHT, SUSPEND, UNREADABLE_ENABLE_PIN},
         synthetic::real_panel,
     },
 };
@@ -24,7 +24,7 @@ use emulator::{
 
 /// Waits for the regulator core to switch VDD off, 30 s after boot.
 const UNTIL_CUT: &str = "sleep 20; expect 1 $(line 0) vdd
-    while [ $(line 0) = 1 ]; do usleep 20000; done";
+    while [ $(line 0) = 1 ]; do usleep 100000; done";
 /// The driver learns of a silent cut only when it looks, so the upper bound counts from the request.
 fn waits_out_one_off_time(outcome: &Outcome) -> Result<()> {
     let (asked, waveform) = (outcome.recording.mark("asked"), &outcome.waveform);
@@ -59,7 +59,7 @@ fn removal() -> Vec<Case> {
             .script_file("rebinding")
             .prints(&["grown: "])
             .tolerates(&[SKIPPED]),
-        case("debugfs-file-held-open").manual_host().script(
+        case("debugfs-file-held-open").manual_host().measures_nothing().script(
             "exec 3<$DEBUG/drm_panel-panel/state; refused rmmod panel_auo_lvds
             unbind; refused cat <&3; exec 3<&-; rmmod panel_auo_lvds",
         ),
@@ -134,7 +134,7 @@ fn firmware() -> Vec<Case> {
         sleep 1; other disabled; cycle
         unblank; other enabled; other disabled; expect_lit; blank; expect_off";
     let left_lit = |name: &str| {
-        lit_at_boot(name, lit).check(|outcome| {
+        lit_at_boot(name, lit).dts(STEADY_LIGHT).check(|outcome| {
             let first_edge = outcome.waveform.edges.first().map(|(time, _)| *time);
             ensure!(
                 outcome.waveform.initial == [true; 5]
@@ -171,13 +171,15 @@ fn firmware() -> Vec<Case> {
             )
             .takes("bl_en- to lvds-", 200.0, 300.0)
             // Nothing tells the driver when the probe has stopped the signal, so VDD stays.
-            .excuses(&["lvds- to vdd-"]),
+            .excuses_elsewhere(&["lvds- to vdd-"]),
         case("left-lit-under-brightness-writes")
             .manual_host()
             .dts("&reg_vdd { regulator-always-on; }; &reg_vled { regulator-always-on; };")
+            .measures_nothing()
             .script_file("splash"),
         lit_at_boot("left-lit-and-then-dimmed", "echo 4 >$BACKLIGHT/bl_power; host get; host_cycle"),
         lit_at_boot("left-lit-with-dynamic-contrast", "expect 1 $(line 10) dcr")
+            .measures_nothing()
             .panel("auo,b101evn02")
             .node("dcr-gpios = <&gpio1 10 0>; auo,dynamic-contrast;"),
         left_lit("left-lit-with-the-eeprom-on-vdd")
@@ -189,6 +191,7 @@ fn firmware() -> Vec<Case> {
             .manual_host()
             .dts(boot_on)
             .node("enable-gpios = <&gpio1 10 0>;")
+            .measures_nothing()
             .script("sleep 40; expect 1 $(line 0) vdd"),
         case("light-left-on-beside-an-unreadable-enable-pin")
             .manual_host()
@@ -200,9 +203,10 @@ fn firmware() -> Vec<Case> {
                 "echo 0 >$BACKLIGHT/bl_power; load /panel_auo_lvds.ko; mark start
                 expect off $(state power) state; expect 0 $(line 4) bl_en",
             )
-            .excuses(&["vled without lvds"]),
+            .measures_nothing(),
         case("left-powered-by-the-bootloader")
             .dts(boot_on)
+            .dts(STEADY_LIGHT)
             .script("mark start; sleep 40; expect 1 $(line 0) vdd; cycle; cycle")
             .check(|outcome| {
                 same(
@@ -426,15 +430,14 @@ pub fn races() -> Vec<Test> {
     };
     // A late PWM timer would blur the end of a burst, so the light is steady. The rig's host
     // sends no signal here, since it could not stop one for a driver that has gone.
-    let steady = "&backlight { default-brightness-level = <7>; };";
     group(
         "races",
         [
             race("races")
-                .dts(steady)
+                .dts(STEADY_LIGHT)
                 .manual_host()
                 .excuses(&["lvds+ to bl_en+"]),
-            race("display-races").dts(steady),
+            race("display-races").dts(STEADY_LIGHT),
         ],
     )
 }

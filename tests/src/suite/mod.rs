@@ -30,6 +30,7 @@ pub mod load;
 pub mod panels;
 pub mod runtime;
 pub mod samples;
+pub mod shared_boots;
 pub mod signal;
 pub mod signal_demo;
 pub mod source;

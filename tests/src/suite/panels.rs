@@ -66,6 +66,7 @@ fn end_to_end(panel: &'static Panel, arch: Arch) -> Case {
     case(panel.limits.name)
         .panel(panel.compatible)
         .script(&Scenario::default().script)
+        .saves_display()
         .modes(
             panel.timing,
             "descriptor",

@@ -99,12 +99,9 @@ fn every_message(context: &Context) -> Result<()> {
 
 fn chosen_when_needed(context: &Context) -> Result<()> {
     for rust in [true, false] {
-        let (kernel, clone) = (&context.machine_with_rust(rust)?.kernel, Clone::new()?);
-        let said = clone.make_in_build(kernel)?.said()?;
-        let lines = said.lines().filter(|line| line.contains(CARRIES_RUNTIME));
-        same(lines.count(), usize::from(!rust), "the number of notices")?;
-        let mut nm = kernel.tools.command("llvm-nm");
-        let imports = nm.arg("-u").arg(clone.module()).text()?;
+        let machine = context.machine_with_rust(rust)?;
+        let mut nm = machine.kernel.tools.command("llvm-nm");
+        let imports = nm.arg("-u").arg(machine.driver_module()?).text()?;
         same(
             imports.contains(" _R"),
             rust,
@@ -122,7 +119,8 @@ fn headers_replaced(context: &Context) -> Result<()> {
     // With metadata and no source, as Armbian's kernel-rust extension makes them.
     std::os::unix::fs::symlink(kernel.build.join("rust"), headers.join("rust"))?;
     let release = headers.join("include/generated/utsrelease.h");
-    clone.make(kernel, &headers).text()?;
+    let said = clone.make(kernel, &headers).said()?;
+    same(said.matches(CARRIES_RUNTIME).count(), 0, "the notices")?;
 
     fs::write(&release, "#define UTS_RELEASE \"upgraded\"\n")?;
     fs::File::open(&release)?.set_modified(std::time::UNIX_EPOCH)?;
@@ -139,7 +137,8 @@ fn source_and_build_apart(context: &Context) -> Result<()> {
     let (kernel, clone) = (&context.machine_with_rust(false)?.kernel, Clone::new()?);
     let mut make = clone.make(kernel, &kernel.source.tree);
     make.arg(format!("O={}", kernel.build.display()));
-    says(&make.arg(kernel.shared_runtime()?).said()?, CARRIES_RUNTIME)?;
+    let said = make.arg(kernel.shared_runtime()?).said()?;
+    same(said.matches(CARRIES_RUNTIME).count(), 1, "the notices")?;
     let machine = Machine::with_module(kernel.clone(), Some(clone.module()))?;
     case("").run_on(&machine, &context.out).map(drop)
 }

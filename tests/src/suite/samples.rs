@@ -133,11 +133,20 @@ fn spoilt(context: &Context) -> Result<()> {
     Ok(())
 }
 
-/// They compile as the manual says, and have a parameter for each model.
+/// They compile as the manual says, and each parameter that it lists sets that model's compatible.
 fn pi_parameters(context: &Context) -> Result<()> {
     let (tools, work) = (&context.machine()?.kernel.tools, tempfile::tempdir()?);
-    let (dtbo, mut models) = (work.path().join("overlay.dtbo"), documented_compatibles()?);
-    models.retain(|name| !["lvds-edid-panel", "auo,b101xtn01"].contains(&name.as_str()));
+    let (dtbo, compatibles) = (work.path().join("overlay.dtbo"), documented_compatibles()?);
+    let page = fs::read_to_string(checkout().join("Documentation/hosts.md"))?;
+    let listed = page
+        .split_once("b133xw02`: ")
+        .and_then(|(_, rest)| rest.split('.').next());
+    let listed: Vec<&str> = listed
+        .context("the manual lists none")?
+        .split('`')
+        .skip(1)
+        .step_by(2)
+        .collect();
     for name in ["rpi-dpi-encoder", "rpi-dsi-sn65dsi83"] {
         let source = checkout().join(format!("samples/overlays/{name}.dtso"));
         let mut dtc = tools.command("dtc");
@@ -157,8 +166,14 @@ fn pi_parameters(context: &Context) -> Result<()> {
                     .map(str::to_owned),
             )
         };
-        let found: Vec<String> = parameters.properties.iter().filter_map(sets).collect();
-        ensure!(found == models, "{name} offers {found:?}, not {models:?}");
+        for model in &listed {
+            let parameter = parameters.properties.iter().find(|(name, _)| name == model);
+            let set = parameter.and_then(sets).unwrap_or_default();
+            ensure!(
+                set.contains(model) && compatibles.contains(&set),
+                "{name}'s {model} sets {set:?}"
+            );
+        }
     }
     Ok(())
 }
@@ -177,6 +192,8 @@ fn minimal_driver(context: &Context) -> Result<()> {
             "load /panel_minimal.ko; expect panel_minimal $(holder) driver; unblank; \
             expect_pins 1100; blank; expect_off",
         )
+        // The checker knows no times for that panel.
+        .measures_nothing()
         .connector("preferred", "65000 1024 24 136 160 768 3 6 29 --")
         .run(context)
         .map(drop)

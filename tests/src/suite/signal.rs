@@ -6,9 +6,9 @@ use super::hosts::is_dead;
 use crate::{
     runner::{Context, Test},
     support::{
-        case::{case, group, Case},
+        case::{case, named_under, Case},
         expect::same,
-        snippets::{video_pll, LED_ENABLE, UPPER_LIMITS},
+        snippets::{video_pll, LED_ENABLE},
         synthetic::real_panel,
     },
 };
@@ -379,6 +379,7 @@ fn links() -> Vec<Case> {
             .behind("sun4i")
             .node(r#"compatible = "auo,b101xtn01.1";"#)
             .script("expect_off")
+            .measures_nothing()
             .logs(&["parallel RGB", "\"panel-lvds\""])
             .check(never_powered),
     ]
@@ -392,6 +393,7 @@ fn rockchip(context: &Context, dts: &str, parts: &[&str], advice: &str) -> Resul
         true => case
             .dts(r#"&transmitter { status = "disabled"; };"#)
             .script("expect_off")
+            .measures_nothing()
             .logs(parts)
             .state("mode", "none"),
         false => case.without_modes_for(parts).mended_by(advice),
@@ -407,11 +409,11 @@ fn rotation(context: &Context) -> Result<()> {
     let has_property = |outcome: &Outcome| outcome.file("modes.txt").contains("panel orientation");
     let advice = "video=LVDS-1:panel_orientation=upside_down";
     let turned = |host: &str| {
-        let case = case("")
+        case("")
             .behind(host)
             .node("rotation = <180>;")
-            .script("unblank; blank");
-        case.tolerates(&["keeping VDD on"]).excuses(UPPER_LIMITS)
+            .saves_display()
+            .script("unblank; blank")
     };
     let outcome = turned("imx-ldb")
         .tolerates(&["panel_orientation="])
@@ -423,10 +425,9 @@ fn rotation(context: &Context) -> Result<()> {
         "whether the log has advice",
     )?;
 
-    turned("sun4i")
-        .logs(&["180 degrees", advice])
-        .run(context)?;
-    let outcome = turned("sun4i").kernel_arguments(advice).run(context)?;
+    let held = || turned("sun4i").holds_vdd().excuses(&["lvds- to vdd-"]);
+    held().logs(&["180 degrees", advice]).run(context)?;
+    let outcome = held().kernel_arguments(advice).run(context)?;
     same(
         has_property(&outcome),
         true,
@@ -434,7 +435,7 @@ fn rotation(context: &Context) -> Result<()> {
     )
 }
 
-pub fn tests() -> Vec<Test> {
+pub fn cases() -> Vec<Case> {
     let cases = [
         raspberry_pi(),
         clocks(),
@@ -442,7 +443,11 @@ pub fn tests() -> Vec<Test> {
         formats(),
         links(),
     ];
-    let mut tests = group("signal", cases.into_iter().flatten());
+    named_under("signal", cases.into_iter().flatten())
+}
+
+pub fn tests() -> Vec<Test> {
+    let mut tests = vec![Test::new("signal/rotation", rotation)];
     tests.push(Test::new("signal/rockchip/vesa-on-6-bits", |context| {
         let mapping = |name: &str| format!("&panel {{ data-mapping = \"{name}\"; }};");
         let parts = ["wrong colours", "compatible", "vesa-24 by data-mapping"];
@@ -455,6 +460,5 @@ pub fn tests() -> Vec<Test> {
         );
         rockchip(context, fault, &["parallel RGB", "rockchip,output"], advice)
     }));
-    tests.push(Test::new("signal/rotation", rotation));
     tests
 }

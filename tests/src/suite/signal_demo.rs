@@ -33,15 +33,7 @@ fn faults_are_seen() -> Vec<Case> {
         case(format!("is-seen/{name}"))
             .with(|scenario| scenario.driver = Driver::PanelLvds)
             .script("unblank; usleep 100000; blank")
-            .excuses(&[
-                "vdd+ to lvds+",
-                "lvds+ to bl_en+",
-                "vled+ to pwm+",
-                "pwm- to vled-",
-                "bl_en- to lvds-",
-                "vdd- to vdd+",
-                "lvds- to vdd-",
-            ])
+            .judges_only_the_signal()
     };
     let timing = |timing: Timing| timing.as_node();
     vec![

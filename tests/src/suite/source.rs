@@ -5,14 +5,12 @@
 use crate::{
     runner::{Context, Test},
     support::{
-        case::case,
         clone::Clone,
-        expect::{raises_no_alarm, same, says},
+        expect::{same, says},
     },
 };
 use anyhow::{ensure, Result};
 use emulator::{
-    machine::Machine,
     process::Run,
     project::DRIVER_DIR,
     provision::{
@@ -121,34 +119,26 @@ fn downloads(context: &Context) -> Result<()> {
     same(git.text()?.as_str(), "", "what git sees")
 }
 
-/// From a clone and Debian 13's headers to a lit panel, as the manual has it.
-fn debian_13(context: &Context) -> Result<()> {
+/// A plain `make` downloads nothing, and says what does. The guide's test carries on from there.
+fn is_asked_for(context: &Context) -> Result<()> {
     let (tools, clone) = (&context.machine()?.kernel.tools, Clone::new()?);
     let kernel = DEBIAN_13.kernel(tools, Arch::Arm)?;
     // The server answers once, so the fetch would fail if the plain `make` had asked it.
     let url = serve_whole(fs::read(portable_crate(&tools.cache)?)?)?;
-    // Another copy of the source would rebuild the shared runtime under other tests' feet.
-    let make = || {
-        let mut make = clone.make(&kernel, &kernel.build);
-        make.arg(&url);
-        make
-    };
+    let mut make = clone.make(&kernel, &kernel.build);
     let has_source = fs::read_dir("/usr/src").into_iter().flatten().flatten();
     if !has_source
         .into_iter()
         .any(|entry| entry.file_name().to_string_lossy().contains("6.18"))
     {
-        says(&make().refusal()?, "run 'make fetch-source'")?;
+        says(&make.arg(&url).refusal()?, "run 'make fetch-source'")?;
     }
-    fetch(tools, &clone, &url)?.text()?;
-    raises_no_alarm(&make().said()?)?;
-    let machine = Machine::with_module(kernel, Some(clone.module()))?;
-    case("").lights(2).run_on(&machine, &context.out).map(drop)
+    fetch(tools, &clone, &url)?.text().map(drop)
 }
 
 pub fn tests() -> Vec<Test> {
     vec![
         Test::new("source/downloads", downloads),
-        Test::new("source/debian-13", debian_13),
+        Test::new("source/is-asked-for", is_asked_for),
     ]
 }

@@ -2,14 +2,11 @@
 
 //! The panel's rails and GPIOs, as real boards have them.
 
-use crate::{
-    runner::Test,
-    support::{
-        case::{case, group, Case},
-        expect::{every_limit_was_seen, powered_up, same},
-        snippets::{at, SUSPEND, UNREADABLE_ENABLE_PIN},
-        synthetic::{real_panel, stranger, WSVGA},
-    },
+use crate::support::{
+    case::{case, named_under, Case},
+    expect::{every_limit_was_seen, powered_up, same},
+    snippets::{at, STEADY_LIGHT, SUSPEND, UNREADABLE_ENABLE_PIN},
+    synthetic::{real_panel, stranger, WSVGA},
 };
 use check_capture::{
     datasheet::{VDD_OFF, VDD_ON},
@@ -202,6 +199,7 @@ fn chains() -> Vec<Case> {
             .check(powered_up(3)),
         passive("passive-left-powered")
             .dts("&reg_vdd { regulator-boot-on; };")
+            .dts(STEADY_LIGHT)
             .script("sleep 40; expect 1 $(line 0) vdd; cycle; cycle")
             .check(|outcome| same(outcome.waveform.times(VDD_OFF).len(), 2, "the power-offs")),
         case("switch-behind-a-switch")
@@ -292,6 +290,7 @@ fn pulses() -> Vec<Case> {
                 echo >$RIG/probe-when-freezing; suspend; expect_off"
             ),
         )
+        .measures_nothing()
         .check(powered_up(1))
         .check(lasts(10, 42)),
         pulse(
@@ -305,8 +304,7 @@ fn pulses() -> Vec<Case> {
             "load /panel_auo_lvds.ko; unblank; expect_lit",
         )
         .behind("sun4i")
-        .tolerates(&["keeping VDD on"])
-        .excuses(&["vdd+ to lvds+"])
+        .holds_vdd()
         .check(powered_up(1)),
     ]
 }
@@ -337,12 +335,14 @@ fn gpios() -> Vec<Case> {
             .manual_host()
             .unloaded()
             .node(UNREADABLE_ENABLE_PIN)
+            .measures_nothing()
             .script(is_driven),
         case("unreadable-gpio-on-a-live-rail")
             .manual_host()
             .unloaded()
             .node(UNREADABLE_ENABLE_PIN)
             .dts("&reg_vdd { regulator-always-on; regulator-boot-on; };")
+            .measures_nothing()
             .script(is_driven),
         // It may be closed already, and opening it would start an off time.
         gpio_only("gpio-is-left-alone-until-needed")
@@ -362,8 +362,8 @@ fn gpios() -> Vec<Case> {
     ]
 }
 
-pub fn tests() -> Vec<Test> {
-    group(
+pub fn cases() -> Vec<Case> {
+    named_under(
         "supplies",
         [rails(), chains(), pulses(), busy_cpu(), gpios()]
             .into_iter()

@@ -2,14 +2,11 @@
 
 //! What vendors' device trees say. Each part of a node is acted on, or named in the log.
 
-use crate::{
-    runner::Test,
-    support::{
-        case::{case, group, Case},
-        expect::same,
-        snippets::{video_pll, JEIDA_18, LED_ENABLE, RCAR_SYNTHESISER},
-        synthetic::Edid,
-    },
+use crate::support::{
+    case::{case, named_under, Case},
+    expect::same,
+    snippets::{video_pll, JEIDA_18, LED_ENABLE, RCAR_SYNTHESISER},
+    synthetic::Edid,
 };
 use anyhow::ensure;
 use check_capture::{
@@ -155,6 +152,7 @@ fn formats() -> Vec<Case> {
             .behind("rockchip-lvds")
             // Whether it lights at all depends on the kernel.
             .script("true")
+            .measures_nothing()
             .dts("&transmitter { status = \"disabled\"; };")
             .logs(&[
                 "fewer colours",
@@ -533,12 +531,13 @@ fn links() -> Vec<Case> {
         full_hd("rockchips-two-links", "rockchip-lvds")
             .dts(r#"&transmitter { rockchip,output = "duallvds"; status = "disabled"; };"#)
             .script("true")
+            .measures_nothing()
             .tolerates(&["never calls the panel"])
             .state("links", "2"),
     ]
 }
 
-pub fn tests() -> Vec<Test> {
+pub fn cases() -> Vec<Case> {
     let cases = [
         unread(),
         formats(),
@@ -548,5 +547,5 @@ pub fn tests() -> Vec<Test> {
         pins(),
         links(),
     ];
-    group("vendors", cases.into_iter().flatten())
+    named_under("vendors", cases.into_iter().flatten())
 }

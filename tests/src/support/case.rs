@@ -8,7 +8,7 @@
 
 use super::{
     expect::same,
-    snippets::{self, MANUAL_HOST},
+    snippets::{self, MANUAL_HOST, UPPER_LIMITS},
 };
 use crate::runner::{Context, Test};
 use anyhow::{ensure, Context as _, Result};
@@ -28,11 +28,11 @@ use emulator::{
     },
     provision::{guest::Guest, kernel::Kernel, releases::DEFAULT_SERIES},
 };
-use std::path::Path;
+use std::{path::Path, sync::Arc};
 
-type Check = Box<dyn Fn(&Outcome) -> Result<()> + Send>;
+type Check = Arc<dyn Fn(&Outcome) -> Result<()> + Send + Sync>;
 
-type Advice = Box<dyn Fn(Case) -> Case + Send>;
+type Advice = Arc<dyn Fn(Case) -> Case + Send + Sync>;
 
 /// Each upper limit of VDD, and how the driver begins to say that it has missed it.
 pub const MISSES: [(&str, &str); 2] = [
@@ -40,6 +40,7 @@ pub const MISSES: [(&str, &str); 2] = [
     ("lvds- to vdd-", "missed a limit: VDD fell"),
 ];
 
+#[derive(Clone)]
 pub struct Case {
     pub name: String,
     pub scenario: Scenario,
@@ -50,7 +51,9 @@ pub struct Case {
     printed: Vec<&'static str>,
     /// Limits that the board, or the script, breaks whatever the driver does.
     excused: Vec<&'static str>,
+    excused_elsewhere: Vec<&'static str>,
     is_meant_to_measure: bool,
+    judges_limits: bool,
     /// Each is a part of one fault of the signal, which must be found.
     signal_faults: Vec<&'static str>,
     checks: Vec<Check>,
@@ -70,7 +73,9 @@ pub fn case(name: impl Into<String>) -> Case {
         tolerated: Vec::new(),
         printed: Vec::new(),
         excused: Vec::new(),
+        excused_elsewhere: Vec::new(),
         is_meant_to_measure: true,
+        judges_limits: true,
         signal_faults: Vec::new(),
         checks: Vec::new(),
         advice: Vec::new(),
@@ -87,6 +92,7 @@ impl Case {
         self.with(|scenario| scenario.compatible = compatible.into())
     }
 
+    /// Names no model, but `lvds-edid-panel`.
     pub fn generic(self) -> Self {
         self.panel(GENERIC_COMPATIBLE)
     }
@@ -100,11 +106,13 @@ impl Case {
         self.dts(&format!("&panel {{ {content} }};"))
     }
 
+    /// Puts a transmitter, by its name for `HOST=`, in the encoder's place.
     pub fn behind(self, host: &str) -> Self {
         let host = Host::named(host).expect("the host is known");
         self.with(|scenario| scenario.host = host)
     }
 
+    /// Has the script make the display's calls, with `host` from `lib.sh`.
     pub fn manual_host(self) -> Self {
         self.dts(MANUAL_HOST)
     }
@@ -125,6 +133,7 @@ impl Case {
         self.script(&snippets::script(name))
     }
 
+    /// Leaves loading the module to the script.
     pub fn unloaded(self) -> Self {
         self.with(|scenario| scenario.load = false)
     }
@@ -138,6 +147,11 @@ impl Case {
             .with(|scenario| scenario.script = format!("{start}\n{}", scenario.script))
     }
 
+    /// Has the outcome hold `modes.txt` and a screenshot.
+    pub fn saves_display(self) -> Self {
+        self.with(|scenario| scenario.saves_display = true)
+    }
+
     pub fn kernel_arguments(self, arguments: &str) -> Self {
         self.with(|scenario| scenario.kernel_arguments = arguments.into())
     }
@@ -146,19 +160,28 @@ impl Case {
         self.with(|scenario| scenario.needs.push(need))
     }
 
+    /// Expects exactly one line of the driver's that has all these parts.
     pub fn logs(mut self, parts: &[&str]) -> Self {
         self.messages
             .push(parts.iter().map(|part| part.to_string()).collect());
         self
     }
 
+    /// Lets the driver log lines that have one of these in them.
     pub fn tolerates(mut self, parts: &[&'static str]) -> Self {
         self.tolerated.extend(parts);
         self
     }
 
+    /// Lets the guest's programs print such lines.
     pub fn prints(mut self, parts: &[&'static str]) -> Self {
         self.printed.extend(parts);
+        self
+    }
+
+    /// For a peer, which keeps no sequence.
+    pub fn judges_only_the_signal(mut self) -> Self {
+        self.judges_limits = false;
         self
     }
 
@@ -173,6 +196,18 @@ impl Case {
     pub fn excuses(mut self, limits: &[&'static str]) -> Self {
         self.excused.extend(limits);
         self
+    }
+
+    /// Lets other kernels than the default break these limits, as by a display that comes later.
+    pub fn excuses_elsewhere(mut self, limits: &[&'static str]) -> Self {
+        self.excused_elsewhere.extend(limits);
+        self
+    }
+
+    /// For a VDD that is held on from the probe, and so may be on for long before the signal.
+    pub fn holds_vdd(self) -> Self {
+        self.tolerates(&["keeping VDD on"])
+            .excuses_elsewhere(UPPER_LIMITS)
     }
 
     /// Expects these limits to be broken, and no others.
@@ -209,8 +244,8 @@ impl Case {
         })
     }
 
-    pub fn check(mut self, check: impl Fn(&Outcome) -> Result<()> + Send + 'static) -> Self {
-        self.checks.push(Box::new(check));
+    pub fn check(mut self, check: impl Fn(&Outcome) -> Result<()> + Send + Sync + 'static) -> Self {
+        self.checks.push(Arc::new(check));
         self
     }
 
@@ -255,8 +290,8 @@ impl Case {
     }
 
     /// Boots once more with the message's advice taken, and expects light, silence and every limit.
-    pub fn followed(mut self, advice: impl Fn(Case) -> Case + Send + 'static) -> Self {
-        self.advice.push(Box::new(advice));
+    pub fn followed(mut self, advice: impl Fn(Case) -> Case + Send + Sync + 'static) -> Self {
+        self.advice.push(Arc::new(advice));
         self
     }
 
@@ -355,13 +390,17 @@ impl Case {
 
     fn judge_limits(&self, outcome: &Outcome, kernel: &Kernel) -> Result<()> {
         let (report, broken) = (&outcome.report, outcome.report.broken());
-        let is_excused = |limit: &String| self.excused.contains(&limit.as_str());
+        let is_default = kernel.name == format!("{DEFAULT_SERIES}-arm");
+        let is_excused = |limit: &String| {
+            self.excused.contains(&limit.as_str())
+                || (!is_default && self.excused_elsewhere.contains(&limit.as_str()))
+        };
         ensure!(
             broken.iter().all(is_excused),
             "broken: {broken:?}\n{report}"
         );
 
-        if kernel.name == format!("{DEFAULT_SERIES}-arm") {
+        if is_default {
             let mut needless = self.excused.clone();
             needless.retain(|limit| !broken.iter().any(|name| name == limit));
             ensure!(needless.is_empty(), "excused, but not broken: {needless:?}");
@@ -416,7 +455,10 @@ impl Case {
         // A distribution's own programs print what they like.
         let is_ours = matches!(self.scenario.guest, Guest::Minimal) && self.scenario.card.is_none();
         ensure!(stray.is_empty() || !is_ours, "the guest printed {stray:#?}");
-        self.judge_limits(outcome, kernel)
+        match self.judges_limits {
+            true => self.judge_limits(outcome, kernel),
+            false => Ok(()),
+        }
     }
 
     pub fn run_on(&self, machine: &Machine, out: &Path) -> Result<Outcome> {
@@ -427,21 +469,55 @@ impl Case {
         Ok(outcome)
     }
 
+    /// Returns the same board with each piece of advice taken.
+    pub fn advised(&self) -> Vec<Case> {
+        let same_board = case("")
+            .with(|scenario| *scenario = self.scenario.clone())
+            .script(&snippets::script("any-board"))
+            .check(|outcome| {
+                let starts = outcome.waveform.times(PWM_ON);
+                same(starts.len(), 2, "the number of times lit")
+            });
+        let taken = self.advice.iter().map(|advice| advice(same_board.clone()));
+        taken.collect()
+    }
+
+    /// Returns one case that makes the changes of both to the board, and expects all that they do.
+    /// It follows no advice.
+    pub fn and(mut self, other: Case) -> Result<Case> {
+        let (ours, theirs) = (&mut self.scenario, other.scenario);
+        let two_cycles = case("").scenario.script;
+        if ours.script == two_cycles {
+            ours.script.clone_from(&theirs.script);
+        }
+        ensure!(
+            ours.compatible == theirs.compatible
+                && theirs.host.is_none()
+                && theirs.eeprom.is_none()
+                && theirs.replacement_edid.is_none()
+                && theirs.load
+                && [&ours.script, &two_cycles].contains(&&theirs.script)
+                && [&self.excused, &other.excused]
+                    .iter()
+                    .all(|limits| limits.is_empty()),
+            "{} needs a boot of its own, or to come first",
+            other.name
+        );
+        ours.dts += &theirs.dts;
+        ours.kernel_arguments += &format!(" {}", theirs.kernel_arguments);
+        ours.needs.extend(theirs.needs);
+        self.messages.extend(other.messages);
+        self.tolerated.extend(other.tolerated);
+        self.checks.extend(other.checks);
+        self.advice.clear();
+        Ok(self)
+    }
+
     pub fn run(&self, context: &Context) -> Result<Outcome> {
         let machine = context.machine()?;
         let outcome = self.run_on(machine, &context.out)?;
-        for (index, advice) in self.advice.iter().enumerate() {
-            let same_board = case("")
-                .with(|scenario| *scenario = self.scenario.clone())
-                .script(&snippets::script("any-board"))
-                .check(|outcome| {
-                    same(
-                        outcome.waveform.times(PWM_ON).len(),
-                        2,
-                        "the number of times lit",
-                    )
-                });
-            advice(same_board)
+        for (index, advised) in self.advised().iter().enumerate() {
+            advised
                 .run_on(machine, &context.out.join(format!("advice-{index}")))
                 .context("with the advice followed")?;
         }
@@ -457,16 +533,19 @@ impl From<Case> for Test {
     }
 }
 
-/// Makes tests of cases, with their names under `group`.
+/// Puts the names of cases under `group`.
+pub fn named_under(group: &str, cases: impl IntoIterator<Item = Case>) -> Vec<Case> {
+    let rename = |case: Case| Case {
+        name: format!("{group}/{}", case.name),
+        ..case
+    };
+    cases.into_iter().map(rename).collect()
+}
+
+/// The same, and makes a test of each.
 pub fn group(group: &str, cases: impl IntoIterator<Item = Case>) -> Vec<Test> {
-    cases
+    named_under(group, cases)
         .into_iter()
-        .map(|case| {
-            Case {
-                name: format!("{group}/{}", case.name),
-                ..case
-            }
-            .into()
-        })
+        .map(Test::from)
         .collect()
 }

@@ -14,6 +14,9 @@ pub const MANUAL_HOST: &str = r#"&display { status = "disabled"; /delete-propert
 pub const LED_ENABLE: &str =
     "&backlight { enable-gpios = <0>; }; &panel { led-enable-gpios = <&gpio1 4 0>; };";
 
+/// Full brightness, at which the PWM does not toggle. A long wait under a toggling one is slow.
+pub const STEADY_LIGHT: &str = "&backlight { default-brightness-level = <7>; };";
+
 /// Returns a script from `tests/scenarios`.
 pub fn script(name: &str) -> String {
     let path = checkout().join(format!("tests/scenarios/{name}.sh"));

@@ -39,7 +39,7 @@ const EXCUSES: [(&str, &[&str]); 6] = [
 ];
 
 /// What a PWM that rests high breaks.
-pub const PWM_HIGH_WHILE_OFF: &[&str] = &[
+const PWM_HIGH_WHILE_OFF: &[&str] = &[
     "pwm without vdd",
     "vled+ to pwm+",
     "pwm+ to bl_en+",

@@ -119,7 +119,7 @@ impl Operations for LvdsPanel {
         match self.setup.modes() {
             Some(modes) => describe_to(connector, &self.setup.config, modes)?,
             None => {
-                // No display will enable this panel, so none would darken it before its signal stops.
+                // No display will enable this panel, so none would darken it in time.
                 self.power.go_dark_if_unused();
                 connector.refuse_fallback_modes();
             }

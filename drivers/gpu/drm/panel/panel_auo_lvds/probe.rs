@@ -10,7 +10,7 @@ use crate::{
         of::Node,
     },
     config::{self, BoardDelays, Config, VoltageLimits, Voltages},
-    firmware::{edid::EdidReading, Firmware},
+    firmware::{edid::EdidReading, Firmware, Suppliers},
     panel::LvdsPanel,
     power::{edid_pulse::EdidPulse, eeprom::Eeprom, pins::Pins, sequencer::Sequencer},
     setup::Setup,
@@ -22,6 +22,23 @@ use kernel::{
     prelude::*,
     str::BStr,
 };
+
+/// Claims the pins, and makes a sequencer that suits any panel.
+// Inlined into the probe, its locals would take too much of ARM's 8 KiB of stack.
+#[inline(never)]
+fn claim_power(
+    dev: &Device<Bound>,
+    firmware: &Firmware,
+    suppliers: &Suppliers,
+) -> Result<KBox<Sequencer<Pins>>> {
+    let memory = KBox::new_uninit(GFP_KERNEL)?;
+    let pins = Pins::claim(dev, firmware, suppliers)?;
+    let sequence = config::sequence_before_edid(firmware);
+    Ok(KBox::write(
+        memory,
+        Sequencer::new(pins, sequence, BoardDelays::of(firmware)),
+    ))
+}
 
 /// Brings each rail that can be set within its limits, and returns what they all are then.
 fn set_rails(pins: &mut Pins, eeprom: &mut Eeprom<'_>, limits: &VoltageLimits) -> Voltages {
@@ -56,16 +73,12 @@ impl Driver for LvdsPanel {
     fn probe(dev: &Device<Bound>) -> Result<Self> {
         // Allocated first, since running out of memory later would cost the bootloader's picture.
         let setup_memory = KBox::new_uninit(GFP_KERNEL)?;
-        let power_memory = KBox::new_uninit(GFP_KERNEL)?;
 
         // Claim the suppliers. This is all that can defer the probe, so it warns of nothing.
         let node = Node::of(dev).ok_or(ENODEV)?;
         let (mut firmware, suppliers) = Firmware::read_wiring(&node)?;
         let mut eeprom = Eeprom::claim(dev, &suppliers)?;
-        let pins = Pins::claim(dev, &firmware, &suppliers)?;
-        let sequence = config::sequence_before_edid(&firmware);
-        let power = Sequencer::new(pins, sequence, BoardDelays::of(&firmware));
-        let mut power = KBox::write(power_memory, power);
+        let mut power = claim_power(dev, &firmware, &suppliers)?;
 
         // Find out which panel this is, and how it is to be driven.
         let mut warnings = Warnings::of(dev);

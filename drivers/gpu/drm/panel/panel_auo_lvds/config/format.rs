@@ -224,7 +224,7 @@ fn check_colours(
     verdict
 }
 
-/// Returns a format that the transmitter can send. To a 6-bit panel, the two JEIDA ones are the same.
+/// Returns a format that the transmitter can send. To a 6-bit panel, both JEIDA ones are alike.
 fn sendable(firmware: &Firmware, wanted: BusFormat, bpc: u8, warnings: &mut Warnings) -> BusFormat {
     match (formats(firmware), wanted) {
         (Formats::NoJeida18, BusFormat::Jeida18) => BusFormat::Jeida24,

@@ -58,7 +58,7 @@ impl fmt::Display for RailOutOfRange {
     }
 }
 
-/// Returns what VDD may be, which the board can only declare for a panel that is none of the models.
+/// Returns what VDD may be, which the board can declare only for a panel that is not a model.
 fn vdd_range(firmware: &Firmware, model: Option<&'static Model>, warnings: &mut Warnings) -> Range {
     let usual = electrical(model).vdd_mv;
     let declared = firmware.settings.vdd_mv.filter(|&mv| !usual.contains(mv));

@@ -2,8 +2,9 @@
 
 //! The models.
 //!
-//! The delays are printed in the datasheets, but the diagrams that say which edges each T spans
-//! were mostly not to hand. A sequence whose meaning had to be worked out is marked as inferred.
+//! `T3` and the like are each datasheet's own names for its delays.
+//! Their times are printed there, but the diagrams that say which edges each T spans were mostly
+//! not to hand. A sequence whose meaning had to be worked out is marked as inferred.
 
 use super::{
     model::{Electrical, Led, Model},

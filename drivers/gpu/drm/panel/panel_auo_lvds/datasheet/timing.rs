@@ -121,7 +121,7 @@ impl TimingLimits {
             .filter(|figure| !figure.is_legal())
     }
 
-    /// Returns the first of those. It loops by hand, so that the models are checked at compile time.
+    /// Returns the first of those. It loops by hand, so that models are checked at compile time.
     pub(crate) const fn check(&self, mode: &Mode) -> Result<(), Figure> {
         let figures = self.figures(mode);
         let mut rest = figures.as_slice();

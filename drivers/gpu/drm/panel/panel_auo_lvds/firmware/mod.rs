@@ -82,6 +82,8 @@ impl Suppliers {
 
 impl Firmware {
     /// Reads how a panel is wired, which is all that it takes to claim its resources.
+    // Inlined into the probe, its locals would take too much of ARM's 8 KiB of stack.
+    #[inline(never)]
     pub(crate) fn read_wiring(node: &Node) -> Result<(KBox<Self>, Suppliers)> {
         let mut suppliers = Suppliers::read(node)?;
         let named_model = datasheet::by_compatible(|name| node.compatibility(name));
@@ -141,6 +143,8 @@ impl Firmware {
     }
 
     /// Reads the rest of the node. What is malformed is reported, and reads as absent.
+    // Inlined into the probe, its locals would take too much of ARM's 8 KiB of stack.
+    #[inline(never)]
     pub(crate) fn read_settings(
         &mut self,
         node: &Node,

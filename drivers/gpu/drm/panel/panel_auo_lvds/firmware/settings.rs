@@ -30,7 +30,7 @@ pub(crate) fn mapping_name(format: BusFormat) -> &'static str {
     }
 }
 
-/// The least times that vendors' kernels read from the node, or zero.
+/// The least times that the node asks for, or zero.
 #[derive(Default)]
 pub(crate) struct ExtraDelays {
     pub(crate) vdd_to_signal: Span,

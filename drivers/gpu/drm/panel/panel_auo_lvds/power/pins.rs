@@ -110,7 +110,7 @@ impl Pins {
 
     fn hold_what_is_on(&mut self, firmware: &Firmware) -> State {
         let vled_is_on = self.vled.as_ref().is_some_and(Rail::is_on);
-        // A VLED that the tree does not name is taken to be on, if something else switches the light.
+        // A VLED that the tree does not name is taken to be on, if the light has another switch.
         let has_vled = vled_is_on || (self.vled.is_none() && self.light.has_switch());
         let is_lit = has_vled && self.light.is_lit();
         // A rail that is merely on may be so for another device's sake.

@@ -231,7 +231,8 @@ impl<B: Board> Sequencer<B> {
         let vled_on_at = self.switch_rail_on(Line::Vled, self.delays.vled_startup)?;
 
         if let Some(backlight) = self.backlight {
-            // The switch starts the PWM, waits, and only then raises the enable pin.
+            // This is `Wait::SignalToLight`, less the part that the switch takes by itself: it
+            // starts the PWM, waits, and only then raises the enable pin.
             self.board.sleep_until(light_at - backlight.pwm_to_light);
             self.wait(Wait::VledToPwm, vled_on_at);
             self.board.switch(Line::Backlight, true)?;

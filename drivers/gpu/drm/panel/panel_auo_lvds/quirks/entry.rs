@@ -115,6 +115,10 @@ pub(crate) enum Kind {
 }
 
 /// One transmitter, and how its driver differs from an ordinary one.
+///
+/// DRM calls the panel's `prepare`, a bridge's `pre_enable`, the bridge's `enable` and the panel's
+/// `enable`, in that order. Find the register write in those two that starts the signal. The sleeps
+/// before it make `prepare_to_signal`, and those after it `signal_to_enable`.
 pub(crate) struct Quirks {
     /// What the log and the state file call it.
     pub(crate) name: &'static str,
@@ -122,7 +126,8 @@ pub(crate) struct Quirks {
     pub(crate) compatibles: &'static [&'static CStr],
     pub(crate) kind: Kind,
     /// How long its driver is sure to sleep between `prepare` and the signal. Our own wait after
-    /// VDD is shortened by this, so it must not be too long.
+    /// VDD is shortened by this, so it must not be too long. Whatever feeds such a chip may sleep
+    /// too, so unless that is one of `DSI_HOSTS`, a model gets no longer `prepare-delay-ms`.
     pub(crate) prepare_to_signal: Span,
     /// How long its driver may take from the signal's start to `enable`.
     pub(crate) signal_to_enable: Span,
@@ -132,13 +137,17 @@ pub(crate) struct Quirks {
     pub(crate) probe_stops_with: Option<&'static CStr>,
     /// Whether it is fed by a CRTC, which is on by then, and sleeps for under a millisecond.
     pub(crate) is_quick: bool,
+    /// Look for a signal that the CRTC's or the encoder's own `enable` starts.
     pub(crate) flaw: Option<Flaw>,
+    /// Look at what it does with the connector's `bus_formats`.
     pub(crate) formats: Formats,
     /// Whether it follows `data-mirror`.
     pub(crate) can_mirror: bool,
+    /// Look at what its probe reads from the device tree.
     pub(crate) two_links: TwoLinks,
     /// Whether it sends parallel RGB unless the panel is also a `panel-lvds`.
     pub(crate) needs_panel_lvds: bool,
+    /// Look at `mode_valid` and `mode_fixup`, also for the ranges below.
     pub(crate) needs: ModeNeeds,
     /// For an encoder or a DSI bridge, whatever feeds it has the rule instead.
     pub(crate) clock: Clock,

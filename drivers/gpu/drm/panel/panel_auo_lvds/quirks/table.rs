@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The transmitters. Each fact names the function that it is from.
-//! Documentation/transmitters.md says which were run, and which only read.
+//! Documentation/hosts.md says which were run, and which only read.
 
 use super::entry::{Clock, DsiHost, Flaw, Formats, Kind, ModeNeeds, PixelSource, Quirks, TwoLinks};
 use crate::{
@@ -176,7 +176,9 @@ pub(crate) static TRANSMITTERS: &[Quirks] = &[
     Quirks {
         name: "lt9211",
         compatibles: &[c"lontium,lt9211"],
-        // `lt9211_atomic_enable`, and 200 ms more in the functions that it calls.
+        // Its DSI input sets no limit that we know of, so it needs no `Kind::DsiBridge`.
+        // The first sleep of `lt9211_atomic_enable`, which covers any model's wait already. The
+        // functions that it calls sleep 200 ms more, so the signal is always late.
         prepare_to_signal: ms(20),
         // `lt9211_probe`
         probe_stops_with: Some(c"reset-gpios"),

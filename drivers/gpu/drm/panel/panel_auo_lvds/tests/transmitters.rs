@@ -7,11 +7,12 @@ use crate::{
     abstractions::{connector::BusFormat, mode::Mode},
     config::{
         signal::{self, ModeList},
-        Config, Voltages,
+        BoardDelays, Config, Voltages,
     },
     datasheet::{model::Model, models::MODELS},
     firmware::{clock::Clocks, transmitter::Dsi, Firmware},
     quirks::{self, Clock, TRANSMITTERS},
+    time::ms,
     warnings::Warnings,
 };
 use core::ffi::CStr;
@@ -95,6 +96,19 @@ mod suite {
         for name in all() {
             assert_eq!(all().filter(|other| *other == name).count(), 1);
         }
+    }
+
+    #[test]
+    fn a_bridges_sleep_counts_only_where_its_driver_was_read() -> Result {
+        let delays = BoardDelays::of(&board(c"ti,sn65dsi83", None)?);
+        let counted = if quirks::table_matches_kernel() {
+            ms(10)
+        } else {
+            ms(0)
+        };
+        assert_eq!(delays.prepare_to_signal, counted);
+        assert_eq!(delays.signal_to_enable, ms(18));
+        Ok(())
     }
 
     #[test]

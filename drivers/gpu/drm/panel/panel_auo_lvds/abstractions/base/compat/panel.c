@@ -80,7 +80,7 @@ void panel_rs_panel_set_funcs(struct drm_panel *panel, const struct drm_panel_fu
 }
 
 /*
- * Does the core's share of a disable that the display has missed. Without it the core would skip the
+ * Does the core's share of a disable that the display has missed. Otherwise the core would skip the
  * next enable, and a follower hears of each enable's end before the next. Only for unprepare,
  * around which the core holds its lock.
  */
