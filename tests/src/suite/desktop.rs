@@ -46,7 +46,7 @@ fn boots(name: &str, has_plymouth: bool, cases: Vec<Case>) -> Test {
     })
 }
 
-/// Starts a boot with the README's node.
+/// Starts a boot with the README's wiring.
 fn boot(name: &str, script: &str) -> Case {
     case(name)
         .dts(LED_ENABLE)
