@@ -29,15 +29,22 @@ const LDB_COMPLAINS: Need = Need::Code(
 
 /// `panel-lvds` sends whatever it is given, so each check can be seen to fail.
 fn faults_are_seen() -> Vec<Case> {
-    let peer = |name: &str| {
+    let behind_a_slow_bridge = |name: &str| {
         case(format!("is-seen/{name}"))
             .with(|scenario| scenario.driver = Driver::PanelLvds)
             .script("unblank; usleep 100000; blank")
-            .judges_only_the_signal()
+            .excuses(&[
+                "lvds+ to bl_en+",
+                "vled+ to pwm+",
+                "pwm- to vled-",
+                "bl_en- to lvds-",
+            ])
+            .excuses_elsewhere(&["vdd+ to lvds+", "vdd- to vdd+", "lvds- to vdd-"])
     };
+    let peer = |name: &str| behind_a_slow_bridge(name).excuses(&["vdd+ to lvds+"]);
     let timing = |timing: Timing| timing.as_node();
     vec![
-        peer("pi-with-two-lanes")
+        behind_a_slow_bridge("pi-with-two-lanes")
             .behind("vc4-dsi")
             .dts(&dsi_lanes(2))
             .breaks_signal(&["clock, kHz: 83333", "product of the totals"]),
@@ -58,6 +65,7 @@ fn faults_are_seen() -> Vec<Case> {
             .breaks_signal(&["links: 2"]),
         peer("totals-and-refresh")
             .panel("auo,b133xw02")
+            .excuses(&["lvds- to vdd-"])
             .node(&timing(Timing::new(75_000, [1366, 8, 8, 8], [768, 1, 1, 1])))
             .breaks_signal(&["horizontal total: 1390", "vertical total: 771", "refresh rate, Hz: 69.98"]),
         peer("resolution").node(&timing(PANELS[4].timing)).breaks_signal(&["resolution: 1280x800"]),

@@ -77,9 +77,6 @@ impl Case {
         // A distribution's own programs print what they like.
         let is_ours = matches!(self.scenario.guest, Guest::Minimal) && self.scenario.card.is_none();
         ensure!(stray.is_empty() || !is_ours, "the guest printed {stray:#?}");
-        match self.judges_limits {
-            true => self.judge_limits(outcome, kernel),
-            false => Ok(()),
-        }
+        self.judge_limits(outcome, kernel)
     }
 }

@@ -52,7 +52,6 @@ pub struct Case {
     excused: Vec<&'static str>,
     excused_elsewhere: Vec<&'static str>,
     is_meant_to_measure: bool,
-    judges_limits: bool,
     /// Each is a part of one fault of the signal, which must be found.
     signal_faults: Vec<&'static str>,
     checks: Vec<Check>,
@@ -74,7 +73,6 @@ pub fn case(name: impl Into<String>) -> Case {
         excused: Vec::new(),
         excused_elsewhere: Vec::new(),
         is_meant_to_measure: true,
-        judges_limits: true,
         signal_faults: Vec::new(),
         checks: Vec::new(),
         advice: Vec::new(),
@@ -175,12 +173,6 @@ impl Case {
     /// Lets the guest's programs print such lines.
     pub fn prints(mut self, parts: &[&'static str]) -> Self {
         self.printed.extend(parts);
-        self
-    }
-
-    /// For a peer, which keeps no sequence.
-    pub fn judges_only_the_signal(mut self) -> Self {
-        self.judges_limits = false;
         self
     }
 
