@@ -54,11 +54,14 @@ fn board(transmitter: &CStr, model: Option<&'static Model>) -> Result<Firmware> 
     Ok(firmware)
 }
 
+fn decide(firmware: &Firmware, warnings: &mut Warnings) -> Result<Config> {
+    Config::decide(firmware, &mut |_| Voltages::default(), &None, warnings).map_err(|_| EINVAL)
+}
+
 /// Returns the preferred mode, if there is one, and the number of messages.
 fn offered(firmware: &Firmware, pll_hz: Option<u32>) -> Result<(Option<Mode>, usize)> {
     let mut warnings = Warnings::default();
-    let config = Config::decide(firmware, &mut |_| Voltages::default(), &None, &mut warnings);
-    let config = config.map_err(|_| EINVAL)?;
+    let config = decide(firmware, &mut warnings)?;
     let offer = ModeList::new(
         &config,
         &firmware.transmitter,
@@ -205,13 +208,7 @@ mod suite {
         firmware.settings.data_mapping = Some(BusFormat::Vesa24);
         let mode = model("B101EVN02.0")?.mode_at(151_000);
         firmware.timing = Some(timing_with(mode));
-        let config = Config::decide(
-            &firmware,
-            &mut |_| Voltages::default(),
-            &None,
-            &mut Warnings::default(),
-        );
-        let config = config.map_err(|_| EINVAL)?;
+        let config = decide(&firmware, &mut Warnings::default())?;
         // That makes 150,857,142 Hz.
         let offer = ModeList::new(
             &config,
@@ -231,13 +228,7 @@ mod suite {
     fn an_imx93_is_lit_only_in_step_with_its_pixels() -> Result {
         let model = model("B101EVN02.0")?;
         let firmware = board(c"fsl,imx93-ldb", Some(model))?;
-        let config = Config::decide(
-            &firmware,
-            &mut |_| Voltages::default(),
-            &None,
-            &mut Warnings::default(),
-        );
-        let config = config.map_err(|_| EINVAL)?;
+        let config = decide(&firmware, &mut Warnings::default())?;
         for (khz, is_lit) in [(71_143, true), (66_000, false)] {
             let verdict = signal::check(
                 &config,
